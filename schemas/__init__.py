@@ -1,0 +1,1 @@
+"""What settings, input tables and artifacts look like, and checks across tables."""

@@ -1,0 +1,68 @@
+"""A case in memory: its settings and its clean tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiebenefits.schemas.columns import Column, Table
+from tiebenefits.schemas.errors import Problem
+from tiebenefits.schemas.project.tables import PROJECT_TABLES
+from tiebenefits.schemas.requirements import REQUIREMENT_TABLES
+from tiebenefits.schemas.settings import Settings
+from tiebenefits.schemas.tables import STUDY_TABLES
+
+TABLES: dict[str, Table] = {table.name: table for table in (*STUDY_TABLES, *REQUIREMENT_TABLES, *PROJECT_TABLES)}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`case["units"]` is a table with all of its described columns, and no rows if the case lacks it.
+
+    `load` and `profiles` have the same rows: consecutive hours, with `timestamp` in UTC, one weather year after another
+    and each named in a `weather_year` column, which is "" without weather years. Load is already scaled to any forecast
+    peaks. `ties` has a row for every tie, with its area and import capability filled in.
+    """
+
+    settings: Settings
+    tables: Mapping[str, pd.DataFrame]
+    warnings: tuple[Problem, ...] = ()
+    files: Mapping[str, str] = field(default_factory=dict)  # table name to the file or sheet that it came from
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.tables[name] if name in self.tables else complete(TABLES[name], pd.DataFrame())
+
+    def with_tables(self, **tables: pd.DataFrame) -> "Case":
+        """A copy with some tables replaced. Optional columns may be left out."""
+        completed = {name: complete(TABLES[name], frame) for name, frame in tables.items()}
+        return replace(self, tables={**self.tables, **completed})
+
+    def with_settings(self, section: str, **values: Any) -> "Case":
+        """A copy with some settings of one section replaced."""
+        changed = self.settings.model_dump()
+        changed[section] = {**(changed[section] or {}), **values}
+        return replace(self, settings=Settings.model_validate(changed))
+
+
+def complete(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Give a table all of its described columns, with blanks at their defaults."""
+    frame = frame.copy()
+    for column in table.columns:
+        values = frame[column.name] if column.name in frame else pd.Series(np.nan, index=frame.index, dtype=object)
+        frame[column.name] = _filled(column, values)
+    return frame
+
+
+def _filled(column: Column, values: pd.Series) -> pd.Series:
+    if column.kind == "text":
+        return values.astype(object).where(values.notna() & (values != ""), column.default or "").astype("str")
+    if column.kind == "flag":
+        return values.astype(object).where(values.notna(), bool(column.default)).astype(bool)
+    if column.kind in ("date", "timestamp"):
+        return pd.to_datetime(values, utc=column.kind == "timestamp")
+    if column.kind == "months":
+        return values
+    numbers = values.astype(float)
+    return numbers if column.default is None else numbers.fillna(column.default)

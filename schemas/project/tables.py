@@ -1,0 +1,5 @@
+"""The tables that describe a transmission project."""
+
+from tiebenefits.schemas.columns import Table
+
+PROJECT_TABLES: tuple[Table, ...] = ()

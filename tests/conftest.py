@@ -1,0 +1,29 @@
+"""Fixtures that every test folder shares."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_home(tmp_path_factory):
+    """Keep tests away from the user's own store, Prefect profile and server."""
+    for name in [name for name in os.environ if name.startswith("PREFECT_API")]:
+        del os.environ[name]
+    home = tmp_path_factory.mktemp("home")
+    os.environ["TIEBENEFITS_HOME"] = str(home)
+    os.environ["PREFECT_PROFILES_PATH"] = str(home / "no-profiles.toml")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Third-party data that the project may not carry, in a folder beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs the third-party data in ../shared")
+    return folder
