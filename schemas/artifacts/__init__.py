@@ -1,0 +1,1 @@
+"""What the tables that pass between stages, and into results, look like."""
