@@ -65,14 +65,14 @@ def process_5_import_cap(tie_mw: MW, capability_mw: MW, imports_mw: MW) -> MW:
     return np.minimum(tie_mw, remaining_capability(capability_mw, imports_mw))
 
 
-def process_6_area_sums(tie_mw: MW, members: Sequence[Flags]) -> MW:
+def process_6_area_sums(tie_mw: MW, members: Sequence[Flags], initial_area_mw: MW) -> MW:
     """Each neighbour is worth the sum of its ties."""
-    return np.column_stack([ordered_sum(tie_mw[:, own]) for own in members])
+    return _tidied(np.column_stack([ordered_sum(tie_mw[:, own]) for own in members]), initial_area_mw)
 
 
-def process_7_total(area_mw: MW) -> MW:
+def process_7_total(area_mw: MW, initial_total_mw: MW) -> MW:
     """The total is the sum of the neighbours."""
-    return ordered_sum(area_mw)
+    return _tidied(ordered_sum(area_mw), initial_total_mw)
 
 
 def upper_limit_factor(total_mw: MW, upper_limit_mw: float | None) -> MW:
@@ -86,6 +86,11 @@ def upper_limit_factor(total_mw: MW, upper_limit_mw: float | None) -> MW:
 def ordered_sum(values: MW) -> MW:
     """Adds along the last axis, smallest first, so that not even the last bit depends on the order of rows or ties."""
     return np.cumsum(np.sort(values), axis=-1)[..., -1]
+
+
+def _tidied(sum_mw: MW, initial_mw: MW) -> MW:
+    """Where no cap binds, the shares of 1,990 add up to 1,990 again and not to 1,990.0000000000002."""
+    return np.where(np.abs(sum_mw - initial_mw) < NEGLIGIBLE_MW, initial_mw, sum_mw)
 
 
 def _averages(equivalent_mw: MW, pairs: Sequence[PairRows]) -> MW:

@@ -53,8 +53,8 @@ def work_out(
     areas = processes.process_3_areas(equivalent_mw, area_rows, initial_total_mw, area_capability_mw)
     scaled_ties = processes.process_4_ties(equivalent_mw, tie_rows, areas.initial_mw, groups, capability_mw)
     capped_tie_mw = processes.process_5_import_cap(scaled_ties.initial_mw, capability_mw, imports_mw)
-    capped_area_mw = processes.process_6_area_sums(capped_tie_mw, groups)
-    capped_total_mw = processes.process_7_total(capped_area_mw)
+    capped_area_mw = processes.process_6_area_sums(capped_tie_mw, groups, areas.initial_mw)
+    capped_total_mw = processes.process_7_total(capped_area_mw, initial_total_mw)
     factor = processes.upper_limit_factor(capped_total_mw, settings.upper_limit_mw)
 
     return Working(
