@@ -1,0 +1,1 @@
+"""NYISO's measures of what a transmission project is worth."""
