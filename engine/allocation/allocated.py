@@ -80,12 +80,15 @@ def _summary(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
         return None if math.isnan(value) else value
 
     (total,) = tables["total_benefits"].to_dict("records")
+    # By name, so that a saved summary is the same file whatever the order of the ties.
+    areas = tables["area_benefits"].sort_values("area").to_dict("records")
+    ties = tables["tie_benefits"].sort_values(["area", "tie"]).to_dict("records")
     return {
         "total_mw": total["final_mw"],
         "total_se_mw": known(total["se_mw"]),
         "initial_total_mw": total["initial_mw"],
-        "areas": {row["area"]: figures(row) for row in tables["area_benefits"].to_dict("records")},
-        "ties": {row["tie"]: {"area": row["area"]} | figures(row) for row in tables["tie_benefits"].to_dict("records")},
+        "areas": {row["area"]: figures(row) for row in areas},
+        "ties": {row["tie"]: {"area": row["area"]} | figures(row) for row in ties},
     }
 
 

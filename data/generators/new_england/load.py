@@ -58,7 +58,7 @@ def _spells(random: np.random.RandomState, hour_count: int, correlation: np.ndar
 
 
 def _temperature_c(hours: pd.DatetimeIndex, climate: assumed.Climate, departure: np.ndarray) -> np.ndarray:
-    season = np.cos(2 * np.pi * (hours.dayofyear.to_numpy() - _WARMEST_DAY_OF_YEAR) / 365)
+    season = np.cos(2 * np.pi * (hours.day_of_year.to_numpy() - _WARMEST_DAY_OF_YEAR) / 365)
     time_of_day = np.cos(2 * np.pi * (hours.hour.to_numpy() - _WARMEST_HOUR) / 24)
     spread_c = np.interp(season, (-1, 1), (_WINTER_SPREAD_C, _SUMMER_SPREAD_C))
     return climate.mean_c + climate.swing_c * season + _DAILY_SWING_C * time_of_day + spread_c * departure
@@ -66,7 +66,7 @@ def _temperature_c(hours: pd.DatetimeIndex, climate: assumed.Climate, departure:
 
 def _area_load_mw(hours: pd.DatetimeIndex, temperature_c: np.ndarray, climate: assumed.Climate) -> np.ndarray:
     """Everyday load, plus as much cooling and heating as it takes to reach each season's peak."""
-    day_off = (hours.dayofweek >= 5) | hours.strftime("%Y-%m-%d").isin(_HOLIDAYS)
+    day_off = (hours.day_of_week >= 5) | hours.strftime("%Y-%m-%d").isin(_HOLIDAYS)
     activity = np.array(_MILD_DAY)[hours.hour] * np.where(day_off, _DAY_OFF_RATIO, 1)
     cooling = np.tanh(np.maximum(temperature_c - _COOLING_FROM_C, 0) / _COOLING_SATURATION_C) ** 2
     heating = np.maximum(_HEATING_FROM_C - temperature_c, 0)
