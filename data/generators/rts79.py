@@ -71,7 +71,7 @@ def _hourly_load_mw() -> np.ndarray:
         for week, weekly in enumerate(WEEKLY_PERCENT, start=1)
         for day, daily in enumerate(DAILY_PERCENT)
     ]
-    return np.round(PEAK_MW * np.concatenate(days) / 100**3, 5)  # the products have no more decimals than this
+    return np.round(PEAK_MW * np.concatenate(days) / 100**3, 6)  # the products have no more decimals than this
 
 
 def _season(week: int) -> str:
