@@ -1,0 +1,30 @@
+"""Tables to validated Parquet and back, in memory, so that a worker needs no access to the store."""
+
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+FORMAT = 1
+
+# A pandera DataFrameSchema or DataFrameModel. Importing pandera to say so would slow every cached rerun.
+Schema = Any
+
+
+def encode_table(frame: pd.DataFrame, schema: Schema) -> bytes:
+    """Validate a table and encode it, without its index."""
+    import pyarrow.parquet as pq
+
+    table = pa.Table.from_pandas(schema.validate(frame.reset_index(drop=True)), preserve_index=False, nthreads=1)
+    table = table.replace_schema_metadata({**table.schema.metadata, b"tiebenefits.format": b"%d" % FORMAT})
+    # Dictionaries of measured values cost time and save nothing.
+    repeating = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, compression="zstd", use_dictionary=repeating, write_statistics=False)
+    return sink.getvalue().to_pybytes()
+
+
+def decode_table(content: bytes) -> pd.DataFrame:
+    import pyarrow.parquet as pq
+
+    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False).to_pandas(use_threads=False)

@@ -1,0 +1,113 @@
+"""Real processes for the tests, all on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+
+import httpx
+
+TIEBENEFITS = [sys.executable, "-m", "tiebenefits.flows.cli"]
+
+
+def run_command(*arguments, **options):
+    line = [*TIEBENEFITS, *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, timeout=600, check=False, **options)
+
+
+def eventually(check, seconds=120):
+    """The first true value that `check` gives."""
+    deadline = time.monotonic() + seconds
+    while not (value := check()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.1)
+    return value
+
+
+def closed_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def without_server(home):
+    """The environment of a user who has configured nothing."""
+    ours = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    return ours | {"TIEBENEFITS_HOME": str(home), "PREFECT_PROFILES_PATH": str(home / "no-profiles.toml")}
+
+
+class PrefectApi:
+    def __init__(self, url):
+        self.client = httpx.Client(base_url=url, trust_env=False, timeout=60)
+
+    def get(self, path):
+        return self.client.get(path).raise_for_status().json()
+
+    def post(self, path, **body):
+        return self.client.post(path, json=body).raise_for_status().json()
+
+    def task_runs(self, flow_run_id, count):
+        """A flow run's tasks, once `count` of them have ended."""
+
+        def ended():
+            runs = self.post("/task_runs/filter", flow_runs={"id": {"any_": [str(flow_run_id)]}})
+            return runs if sum(run["end_time"] is not None for run in runs) >= count else None
+
+        return eventually(ended)
+
+    def artifacts(self, flow_run_id):
+        return self.post("/artifacts/filter", artifacts={"flow_run_id": {"any_": [str(flow_run_id)]}})
+
+    def logs(self, flow_run_id):
+        return [log["message"] for log in self.post("/logs/filter", logs={"flow_run_id": {"any_": [str(flow_run_id)]}})]
+
+
+class DaskCluster:
+    """`dask scheduler` and `dask worker` processes, each with its own folder and its own, unused, home."""
+
+    def __init__(self, folder, workers=2):
+        self.folder = folder
+        self.processes = []
+        self._workers = workers
+
+    def __enter__(self):
+        file = self.folder / "scheduler.json"
+        try:
+            self._start("scheduler", "--port", "0", "--scheduler-file", file)
+            for _ in range(self._workers):
+                self.add_worker()
+            eventually(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+            self.address = json.loads(file.read_text())["address"]
+            eventually(lambda: self._logs().count("Registered to:") >= self._workers)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        for process in self.processes:
+            process.kill()
+            process.wait()
+
+    def add_worker(self, **environment):
+        options = ["--scheduler-file", self.folder / "scheduler.json", "--nthreads", "1", "--no-nanny"]
+        return self._start("worker", *options, "--local-directory", ".", "--memory-limit", "0", **environment)
+
+    def _logs(self):
+        return "".join(path.read_text() for path in self.folder.glob("*/log.txt"))
+
+    def _start(self, role, *options, **environment):
+        folder = self.folder / f"{role}-{len(self.processes)}"
+        folder.mkdir()
+        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        with (folder / "log.txt").open("w") as log:
+            process = subprocess.Popen(
+                [sys.executable, "-m", "dask", role, *loopback, *map(str, options)],
+                cwd=folder,
+                env=without_server(folder / "home") | environment,
+                stdout=log,
+                stderr=log,
+            )
+        self.processes.append(process)
+        return process
