@@ -15,8 +15,9 @@ from tiebenefits.tasks.report.model import (
     Section,
     Table,
 )
+from tiebenefits.tasks.report.study import study_report
 
 __all__ = [
     "Block", "Bullets", "Column", "Figure", "Formula", "Headline", "Paragraph", "Report", "Section", "Series", "Table",
-    "bar_chart", "escape_markdown", "estimate", "heat_map", "line_chart", "markdown_table", "number",
+    "bar_chart", "escape_markdown", "estimate", "heat_map", "line_chart", "markdown_table", "number", "study_report",
 ]  # fmt: skip

@@ -51,11 +51,18 @@ def number(value: Any, spec: str = "") -> str:
     return text if re.search("[1-9]", text) else text.replace("-", "")
 
 
+def spec_for_error(se: float | None) -> str:
+    """The format that stops at a standard error's first figure, or "" where there is no error to go by."""
+    if se is None or is_blank(se) or not 1e-9 < se < math.inf:
+        return ""
+    return f",.{max(0, -math.floor(math.log10(se)))}f"
+
+
 def estimate(value: float | None, se: float | None, spec: str = "") -> str:
     """`1.37 ± 0.01`. With no format, the standard error decides how many digits are worth showing."""
-    if value is None or se is None or is_blank(value) or is_blank(se) or not 0 < se < math.inf:
+    digits = spec_for_error(se)
+    if is_blank(value) or not digits:
         return number(value, spec)
-    digits = f",.{min(9, max(0, -math.floor(math.log10(se))))}f"
     error = number(se, spec or digits)
     return f"{number(value, spec or digits)} ± {error if re.search('[1-9]', error) else number(se, digits)}"
 

@@ -47,7 +47,7 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Formula:
-    """Arithmetic, set apart: `Formula("Net ICR", "34,154 − 954", "33,200 MW")`. The last step is the answer."""
+    """Arithmetic, set apart: `Formula("Net ICR", "34,154 - 954", "33,200 MW")`. The last step is the answer."""
 
     label: str
     steps: tuple[str, ...]

@@ -30,6 +30,8 @@ def show_table(table: Table | pd.DataFrame) -> None:
     cells, console = table.cells(), _console()
     rows = [[_text(cell) for cell in row] for row in [*cells.rows, *([cells.total] if cells.total else [])]]
     grid = RichTable(box=box.HORIZONTALS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    widths = (max(cell.cell_len for cell in column) for column in zip(map(_text, cells.headers), *rows, strict=True))
+    roomy = sum(width + 2 for width in widths) <= console.width
     needed = 0
     for index, (header, align) in enumerate(zip(cells.headers, cells.aligns, strict=True)):
         justify: Literal["left", "right"] = "right" if align == "right" else "left"
@@ -37,7 +39,7 @@ def show_table(table: Table | pd.DataFrame) -> None:
         word = max(map(cell_len, header.split()), default=1)
         narrowest = max(word, longest if align == "right" else min(longest, _NARROWEST_TEXT))
         # Headers wrap before names do, and numbers never.
-        width = narrowest if align == "right" else None
+        width = (max(narrowest, cell_len(header)) if roomy else narrowest) if align == "right" else None
         grid.add_column(
             _text(header), justify=justify, overflow="fold", width=width, no_wrap=False, min_width=narrowest
         )

@@ -1,0 +1,59 @@
+"""What `run`, `assess`, `allocate` and `reconfigure` print."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tiebenefits.tasks.output.result import Result
+from tiebenefits.tasks.report.formatting import estimate
+from tiebenefits.tasks.report.model import Column, Headline, Table
+from tiebenefits.tasks.report.study.benefits import side_by_side
+from tiebenefits.tasks.report.study.material import WHOLE
+from tiebenefits.tasks.report.study.risk import INDICES
+from tiebenefits.tasks.report.study.system import calibration_table
+from tiebenefits.tasks.terminal.printing import show_result
+
+
+def show_study(result: Result, out: Path | None = None) -> None:
+    """Print the main figures, the note and the warnings and, given `out`, where the rest is."""
+    show_result(result, *_items(result), out=out)
+
+
+def _items(result: Result) -> Iterator[Table | Headline | str]:
+    summary, tables = result.summary, result.tables
+    if years := summary.get("years"):
+        yield f"{years:,} simulated year{'s' * (years != 1)}, seed {summary.get('seed')}. ± is one standard error."
+    if "calibration" in tables:
+        yield calibration_table(tables["calibration"], "Calibration")
+    elif summary.get("reliability"):
+        areas = pd.DataFrame([{"area": area, **figures} for area, figures in summary["reliability"].items()])
+        yield Table(areas, ["area", *INDICES], "Reliability")
+    if "by_season" in tables:
+        yield side_by_side(tables["by_season"], "season")
+    if "total_mw" in summary:
+        yield _benefits(summary)
+    if summary.get("isolated_lole") is not None:
+        yield f"\nLOLE with no ties: {estimate(summary['isolated_lole'], None)} days/year"
+
+
+def _benefits(summary: Mapping[str, Any]) -> Table:
+    rows = []
+    for area, figures in summary["areas"].items():
+        rows.append({**figures, "name": area})
+        rows += [{**own, "name": f"  {tie}"} for tie, own in summary["ties"].items() if own["area"] == area]
+    total = {
+        "name": "Total",
+        "initial_mw": summary["initial_total_mw"],
+        "rounded_mw": sum(figures["rounded_mw"] for figures in summary["areas"].values()),
+        "se_mw": summary.get("total_se_mw"),
+    }
+    columns = [
+        Column("name", "Neighbour and tie"),
+        Column("average_mw"),
+        Column("initial_mw", "Scaled, MW"),
+        Column("rounded_mw", "Final, MW", WHOLE, "se_mw"),
+    ]
+    caption = f"Tie benefits of {summary['study_area']}" if summary.get("study_area") else "Tie benefits"
+    return Table(pd.DataFrame(rows), columns, caption, total)
