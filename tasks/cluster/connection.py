@@ -20,7 +20,7 @@ _CLIENT_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "100GB"}
 _LOCAL_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
-    "distributed.scheduler.work-stealing-interval": "100ms",
+    "distributed.scheduler.work-stealing-interval": "500ms",
     # Dask's default makes the allocator hand back and fault in every large array.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
     "distributed.worker.preload": [__name__],
@@ -109,7 +109,7 @@ def _check_versions(client: Client) -> None:
         if version != code_version(WORKER_PACKAGES):
             fault = "does not have tiebenefits" if version is None else "has a different version of tiebenefits"
             raise ServiceError(
-                f"the Dask worker at {address} {fault}. Install this machine's version on every worker, and restart them."
+                f"the Dask worker at {address} {fault}. Install this machine's version there, and restart it."
             )
     if on_scheduler is None:
         raise ServiceError("the Dask scheduler does not have tiebenefits. Install it there too, and restart it.")

@@ -1,4 +1,4 @@
-"""What runs on a worker. Jobs and results travel in wrappers, because Dask looks inside tuples, lists and dicts."""
+"""What runs on the cluster. Jobs and results travel in wrappers, because Dask looks inside tuples, lists and dicts."""
 
 import dataclasses
 import pickle
@@ -34,10 +34,10 @@ def unchanged(value: Any) -> Any:
     return value
 
 
-def run_job(client_version: str, job: bytes, *held: Held) -> Held:
+def run_job(client_version: str | None, job: bytes, *held: Held) -> Held:
     """`job` holds the function, its arguments, and the places among them that `held` fills."""
     # Checked for every job, since a worker may join a cluster at any time.
-    if client_version != code_version(WORKER_PACKAGES):
+    if client_version is not None and client_version != code_version(WORKER_PACKAGES):
         raise ServiceError(
             "a Dask worker has a different version of tiebenefits from this machine's. "
             "Install the same version on every worker, and restart them."
@@ -46,3 +46,10 @@ def run_job(client_version: str, job: bytes, *held: Held) -> Held:
     for place, result in zip(places, held, strict=True):
         arguments[place] = result.value
     return Held(function(*arguments))
+
+
+def reschedule_stranded(dask_scheduler: Any) -> None:
+    """Dask lets a job that merely prefers a lost worker wait for ever, if it came up while no worker was running."""
+    stranded = {task.key: "processing" for task in dask_scheduler.unrunnable if task.loose_restrictions}
+    if dask_scheduler.running:
+        dask_scheduler.transitions(stranded, "tiebenefits-reschedule")

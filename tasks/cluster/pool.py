@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from tiebenefits.engine.pool import available_cores
 from tiebenefits.schemas.errors import ServiceError
-from tiebenefits.tasks.cluster.jobs import run_job, unchanged
+from tiebenefits.tasks.cluster.jobs import reschedule_stranded, run_job, unchanged
 from tiebenefits.tasks.code_version import WORKER_PACKAGES, code_version
 from tiebenefits.tasks.faults import PassingError
 
@@ -46,6 +46,7 @@ class DaskPool:
         self._closed = False
         self._turns = itertools.count()
         self._slots: list[str] = []  # a worker's address for each of its threads
+        self._workers_lost = False
 
     def __enter__(self) -> Self:
         return self
@@ -92,7 +93,7 @@ class DaskPool:
                 client = start_local(self._local_workers, self._stack)
             else:
                 client = connect(self._scheduler, self._stack)
-            self._slots = [address for address, threads in client.nthreads().items() for _ in range(threads)]
+            self._count_slots(client)
             connection.set_result(client)
         except BaseException as error:
             connection.set_exception(error)
@@ -128,13 +129,13 @@ class DaskPool:
         handles = {place: value for place, value in enumerate(arguments) if isinstance(value, Handle)}
         plain = [None if place in handles else value for place, value in enumerate(arguments)]
         placement = {}
-        if self._slots and not any(handle.is_result for handle in handles.values()):
+        if (slots := self._slots) and not any(handle.is_result for handle in handles.values()):
             # Left to Dask, jobs that share one input would all queue on the worker that has it.
-            worker = self._slots[next(self._turns) % len(self._slots)]
+            worker = slots[next(self._turns) % len(slots)]
             placement = {"workers": [worker], "allow_other_workers": True}
         return client.submit(
             run_job,
-            code_version(WORKER_PACKAGES),
+            None if self._scheduler is None else code_version(WORKER_PACKAGES),
             cloudpickle.dumps((function, plain, list(handles))),
             *(handle.future for handle in handles.values()),
             key=f"{getattr(function, '__name__', 'job').strip('_<>')}-{uuid.uuid4().hex}",
@@ -146,7 +147,7 @@ class DaskPool:
         from distributed import KilledWorker
 
         client = self._client()
-        pending = asyncio.run_coroutine_threadsafe(_gather(client, futures), client.loop.asyncio_loop)
+        pending = asyncio.run_coroutine_threadsafe(_gather(client, futures), client.loop.asyncio_loop)  # type: ignore[union-attr]
         try:
             self._watch(client, pending)
             error, results = pending.result()
@@ -171,10 +172,18 @@ class DaskPool:
             self._check(client)
             if time.monotonic() - asked > 2:
                 asked = time.monotonic()
-                if client.sync(client.scheduler.ncores, callback_timeout=NO_WORKERS_SECONDS):
+                if self._count_slots(client):
                     staffed = asked
                 elif asked - staffed > NO_WORKERS_SECONDS:
                     raise PassingError("the Dask cluster has lost all of its workers. Start some, and run again.")
+                if self._workers_lost:
+                    client.run_on_scheduler(reschedule_stranded)
+
+    def _count_slots(self, client: "Client") -> int:
+        threads = client.sync(client.scheduler.ncores, callback_timeout=NO_WORKERS_SECONDS)
+        self._workers_lost |= not threads.keys() >= set(self._slots)
+        self._slots = [address for address, count in threads.items() for _ in range(count)] or self._slots
+        return sum(threads.values())
 
 
 async def _gather(client: "Client", futures: "list[Future]") -> tuple[BaseException | None, list[Any]]:

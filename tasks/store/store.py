@@ -14,7 +14,7 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ from tiebenefits.tasks.store.hashing import digest
 from tiebenefits.tasks.store.parquet import FORMAT, Schema, encode_table
 
 # A frame, the bytes from `encode_table`, or `artifact.files[name]` to share a table that is stored already.
-Table = pd.DataFrame | bytes | StoredTable
+Table: TypeAlias = pd.DataFrame | bytes | StoredTable
 Tables = Mapping[str, Table] | Iterable[tuple[str, Table]]
 # By table name, or by a pattern such as "block-*". A function is called only if there is something to validate.
 Schemas = Mapping[str, Schema] | Callable[[], Mapping[str, Schema]]

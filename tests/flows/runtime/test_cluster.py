@@ -81,9 +81,9 @@ def test_a_local_cluster_is_private_survives_a_killed_worker_and_leaves_nothing(
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:{port}", "nonsense://127.0.0.1:{port}"])
 def test_an_unreachable_scheduler_is_a_clear_error(address, monkeypatch):
     monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.3)
-    with DaskPool(scheduler=address.format(port=closed_port())) as pool:
-        with pytest.raises(ServiceError, match="cannot reach the Dask scheduler"):
-            pool.submit(abs, 1)
+    pool = DaskPool(scheduler=address.format(port=closed_port()))
+    with pool, pytest.raises(ServiceError, match="cannot reach the Dask scheduler"):
+        pool.submit(abs, 1)
 
 
 def test_a_failing_cluster_gives_errors_and_never_hangs(tmp_path, monkeypatch):
