@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.checks.findings import in_cells, in_setting, listed
 from tiebenefits.schemas.errors import Problem
-from tiebenefits.schemas.project.findings import in_rows, in_settings, in_table, listed
+from tiebenefits.schemas.project.findings import in_table
 from tiebenefits.schemas.project.parts import has, simulates
 from tiebenefits.schemas.project.tables import REST_OF_STATE
 from tiebenefits.schemas.project.timeline import first_year_at_target, market_zones, planning_years, project_settings
@@ -16,16 +17,18 @@ def change_problems(case: Case) -> Iterator[Problem]:
     for column in ("link", "interface", "unit"):
         name = f"project_{column}s"
         exists, adds = case[name][column].isin(case[f"{column}s"][column]), case[name]["change"] == "add"
-        yield from in_rows(case, name, adds & exists, column, f"is in {column}s already; to change it, say replace")
-        yield from in_rows(case, name, ~adds & ~exists, column, f"is not in {column}s; if it is new, say add")
+        yield from in_cells(case, name, adds & exists, column, f"is in {column}s already; to change it, say replace")
+        yield from in_cells(case, name, ~adds & ~exists, column, f"is not in {column}s; if it is new, say add")
     for column in ("link", "interface"):
         changes = f"project_{column}s"
         known = {"", *case[f"{column}s"][column], *case[changes][column]}
         for name in ("project_interface_links", "project_limits"):
-            yield from in_rows(case, name, ~case[name][column].isin(known), column, f"is not in {column}s or {changes}")
+            yield from in_cells(
+                case, name, ~case[name][column].isin(known), column, f"is not in {column}s or {changes}"
+            )
         hidden = set(case["limits"][column]) - set(case["project_limits"][column])
         message = "has seasonal rows in limits, which would hide this change; restate them in project_limits"
-        yield from in_rows(case, changes, case[changes][column].isin(hidden), column, message)
+        yield from in_cells(case, changes, case[changes][column].isin(hidden), column, message)
 
 
 def change_warnings(case: Case) -> Iterator[Problem]:
@@ -57,14 +60,14 @@ def icap_problems(case: Case) -> Iterator[Problem]:
         (curves["region"] == REST_OF_STATE, "region", f"is priced on the study area's curve; name it {area!r}"),
         (~is_area & ~curves["region"].isin(localities["locality"]), "region", "has no zone in localities"),
     ):
-        yield from in_rows(case, "demand_curves", wrong, column, message)
-    yield from in_rows(case, "localities", localities["locality"] == area, "locality", "is the whole study area")
+        yield from in_cells(case, "demand_curves", wrong, column, message)
+    yield from in_cells(case, "localities", localities["locality"] == area, "locality", "is the whole study area")
     message = "has no megawatt impact: it is not a zone of the study area or of zone_impacts"
-    yield from in_rows(case, "localities", ~localities["zone"].isin(_impact_zones(case)), "zone", message)
+    yield from in_cells(case, "localities", ~localities["zone"].isin(_impact_zones(case)), "zone", message)
     if settings.escalation_rate is None:
-        yield in_settings("project.escalation_rate", "is needed to escalate Net CONE; give 0 for none")
+        yield in_setting(case, "project.escalation_rate is needed to escalate Net CONE; give 0 for none")
     if settings.first_year is None and not has(case, "market_load"):
-        yield in_settings("project.first_year", "is needed by the ICAP metrics")
+        yield in_setting(case, "project.first_year is needed by the ICAP metrics")
     else:
         yield from _lole_problems(case)
         yield from _forecast_problems(case)
@@ -92,15 +95,15 @@ def _forecast_problems(case: Case) -> Iterator[Problem]:
             yield in_table(case, "capacity_forecast", f"{region} has no row for {listed(absent)}")
     if project_settings(case).proxy_requirement == "margin":
         blank = forecast["peak_mw"].isna() & forecast["year"].isin(needed)
-        yield from in_rows(case, "capacity_forecast", blank, "peak_mw", 'is needed when proxy_requirement is "margin"')
+        yield from in_cells(case, "capacity_forecast", blank, "peak_mw", 'is needed when proxy_requirement is "margin"')
     is_area = forecast["region"] == case.settings.study_area
     inside = forecast["capacity_mw"].where(~is_area, 0.0).groupby(forecast["year"]).transform("sum")
     message = "is less than the Localities' capacity, which it must include"
-    yield from in_rows(case, "capacity_forecast", is_area & (forecast["capacity_mw"] < inside), "capacity_mw", message)
+    yield from in_cells(case, "capacity_forecast", is_area & (forecast["capacity_mw"] < inside), "capacity_mw", message)
 
 
 def given_impact_warnings(case: Case) -> Iterator[Problem]:
     zones = market_zones(case)
     if zones:
         unknown = ~case["zone_impacts"]["zone"].isin(zones)
-        yield from in_rows(case, "zone_impacts", unknown, "zone", "is not a zone in locations")
+        yield from in_cells(case, "zone_impacts", unknown, "zone", "is not a zone in locations")

@@ -1,9 +1,9 @@
 """Checks across the tables of a project study. They expect each cell, key and reference to be valid already."""
 
 from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.checks.findings import in_setting
 from tiebenefits.schemas.errors import Problem
 from tiebenefits.schemas.project import capacity_checks, hourly_checks, market_checks
-from tiebenefits.schemas.project.findings import in_settings
 from tiebenefits.schemas.project.parts import TITLES, has, simulates, skipped_parts
 from tiebenefits.schemas.project.tables import PROJECT_TABLES
 from tiebenefits.schemas.project.timeline import Hours, planning_years, project_settings
@@ -27,7 +27,7 @@ def project_problems(case: Case) -> list[Problem]:
     if "icap" not in skipped:
         problems += capacity_checks.icap_problems(case)
     if discounts and project_settings(case).discount_rate is None:
-        problems.append(in_settings("project.discount_rate", "is needed for present values; give 0 for none"))
+        problems.append(in_setting(case, "project.discount_rate is needed for present values; give 0 for none"))
     return problems
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.checks.findings import in_setting, listed
 from tiebenefits.schemas.errors import Problem
-from tiebenefits.schemas.project.findings import in_settings, in_table, listed
+from tiebenefits.schemas.project.findings import in_table
 from tiebenefits.schemas.project.parts import has
 from tiebenefits.schemas.project.tables import HOURLY_TABLES, SCENARIOS
 from tiebenefits.schemas.project.timeline import (
@@ -121,7 +122,7 @@ def pair_problems(case: Case) -> Iterator[Problem]:
             other = SCENARIOS[1 - SCENARIOS.index(given[0])]
             yield in_table(case, f"{subject}_{given[0]}", f"needs {subject}_{other} beside it")
     if project_settings(case).congestion == "lbmp" and has(case, "congestion_without"):
-        yield in_settings("project.congestion", 'is "lbmp", so the congestion tables would be ignored')
+        yield in_setting(case, 'project.congestion is "lbmp", so the congestion tables would be ignored')
 
 
 def _imbalance(case: Case, scenario: str) -> tuple[np.ndarray, np.ndarray]:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.checks.findings import in_cells, listed
 from tiebenefits.schemas.errors import Problem
-from tiebenefits.schemas.project.findings import SHARE_TOLERANCE, in_rows, in_table, listed
+from tiebenefits.schemas.project.findings import in_table
 from tiebenefits.schemas.project.timeline import (
     Hours,
     contract_hours,
@@ -17,14 +18,17 @@ from tiebenefits.schemas.project.timeline import (
     planning_years,
 )
 
+# Wide enough for shares typed to five decimals. The engine rescales them to sum to exactly 1.
+SHARE_TOLERANCE = 1e-4
+
 
 def row_problems(case: Case) -> Iterator[Problem]:
     """What can be told without the hourly tables."""
     buses = set(case["locations"]["location"]) - set(market_zones(case))
     for name in ("districts", "tccs", "bilateral_contracts"):
-        yield from in_rows(case, name, case[name]["zone"].isin(buses), "zone", "is a bus, not a load zone")
+        yield from in_cells(case, name, case[name]["zone"].isin(buses), "zone", "is a bus, not a load zone")
     for name in ("tccs", "bilateral_contracts"):
-        yield from in_rows(case, name, case[name]["end"] < case[name]["start"], "end", "is before its start")
+        yield from in_cells(case, name, case[name]["end"] < case[name]["start"], "end", "is before its start")
     yield from _share_problems(case)
     yield from _holding_problems(case)
     yield from _block_problems(case)
@@ -35,7 +39,9 @@ def _share_problems(case: Case) -> Iterator[Problem]:
     if len(owners) and abs((total := owners["residual_share"].sum()) - 1) > SHARE_TOLERANCE:
         yield in_table(case, "transmission_owners", f"shares sum to {total:.6g}, not 1", column="residual_share")
     ntac = owners["charge"] == "ntac"
-    yield from in_rows(case, "transmission_owners", ntac & (ntac.cumsum() > 1), "charge", "only one owner has the NTAC")
+    yield from in_cells(
+        case, "transmission_owners", ntac & (ntac.cumsum() > 1), "charge", "only one owner has the NTAC"
+    )
     for (zone, year), rows in case["districts"].groupby(["zone", "year"], dropna=False, sort=False):
         if abs((total := rows["share"].sum()) - 1) > SHARE_TOLERANCE:
             message = f"shares of zone {zone}{'' if pd.isna(year) else f' in {year:.0f}'} sum to {total:.6g}, not 1"
@@ -52,7 +58,7 @@ def _holding_problems(case: Case) -> Iterator[Problem]:
         (owned & (tccs["kind"] == "project"), "owner", "the project's own TCCs offset no TSC or NTAC; leave it blank"),
         (tccs["injection"] == tccs["withdrawal"], "withdrawal", "is the same as the point of injection"),
     ):
-        yield from in_rows(case, "tccs", wrong, column, message)
+        yield from in_cells(case, "tccs", wrong, column, message)
 
 
 def _block_problems(case: Case) -> Iterator[Problem]:
@@ -69,7 +75,7 @@ def _block_problems(case: Case) -> Iterator[Problem]:
         ((blocks["kind"] == "own-generation") & (blocks["indexed"] != 0), "indexed", "own generation is not indexed"),
         (outside, "year", "is outside the row's start and end"),
     ):
-        yield from in_rows(case, "bilateral_contracts", wrong, column, message)
+        yield from in_cells(case, "bilateral_contracts", wrong, column, message)
 
 
 def oversold_problems(case: Case) -> Iterator[Problem]:

@@ -1,0 +1,129 @@
+"""Megawatt impact, section 11.3.e(vi)(A) of Attachment Y: the generation that a project displaces at equal LOLE."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tiebenefits.engine.draws import Draws
+from tiebenefits.engine.evaluate import block_loss_days
+from tiebenefits.engine.kernels.arrays import Floats
+from tiebenefits.engine.pool import Pool
+from tiebenefits.engine.system.model import System
+from tiebenefits.schemas.errors import UnreachableTargetError
+
+_TOLERANCE_MW = 0.01
+_PILOT_YEARS = 250
+_FIRST_STEP = 0.005  # of the area's capacity
+_GROWTH = 1.5
+_Z = 1.96
+
+
+@dataclass(frozen=True)
+class Impact:
+    """`summary` has the total and the LOLEs; `tables` has the zones and every removal that was tried."""
+
+    summary: dict[str, float | None]
+    tables: dict[str, pd.DataFrame]
+
+
+def loss_days(pool: Pool, system: System, seed: int, years: int) -> Floats:
+    """The study area's days of lost load in each block of years, with the system as it is."""
+    return _block_days(Draws(pool, system, seed, years), system.no_adjustment)
+
+
+def _block_days(draws: Draws, adjustment: Floats) -> Floats:
+    return np.sum(draws.ask(block_loss_days, adjustment), axis=0)[:, draws.system.study]
+
+
+class _Removal:
+    """Loss days against firm MW taken from the study area's zones in proportion to their summer capacity."""
+
+    def __init__(self, pool: Pool, system: System, seed: int, years: int) -> None:
+        self.draws = Draws(pool, system, seed, years)
+        self.capacity_mw = np.where(system.zone_area == system.study, system.capacity.summer_mw, 0.0)
+        self.total_mw = float(self.capacity_mw.sum())
+        if self.total_mw <= 0:
+            raise UnreachableTargetError("the study area has no generation that the project could displace")
+        self.shares = self.capacity_mw / self.total_mw
+        self.tried: dict[float, Floats] = {}
+
+    def days(self, removed_mw: float) -> Floats:
+        if removed_mw not in self.tried:
+            self.tried[removed_mw] = _block_days(self.draws, -removed_mw * self.shares)
+        return self.tried[removed_mw]
+
+    def least_mw(self, target_days: float, guess_mw: float = 0.0, tolerance_mw: float = _TOLERANCE_MW) -> float | None:
+        """The least removal that brings loss days up to the target, or None if removing everything does not."""
+        high = min(max(guess_mw + _FIRST_STEP * self.total_mw, *self.tried, 0.0), self.total_mw)
+        # Asking about the largest removal first lets one sample answer for all the smaller ones.
+        while self.days(high).sum() < target_days:
+            if high == self.total_mw:
+                return None
+            high = min(high * _GROWTH, self.total_mw)
+        if self.days(0.0).sum() >= target_days:
+            return 0.0
+        high = min(mw for mw, days in self.tried.items() if days.sum() >= target_days)
+        low = max(mw for mw in self.tried if mw < high)
+        while high - low > tolerance_mw:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.days(middle).sum() < target_days else (low, middle)
+        return (low + high) / 2 if tolerance_mw > _TOLERANCE_MW else high
+
+
+def megawatt_impact(pool: Pool, base: System, changed: System, seed: int, years: int, base_days: Floats) -> Impact:
+    """`base_days` is `loss_days` of `base` for the same seed and years, so both systems see the same outages."""
+    guess_mw = 0.0
+    if years > 2 * _PILOT_YEARS:
+        pilot_days = loss_days(pool, base, seed, _PILOT_YEARS).sum()
+        guess_mw = 1.2 * (_Removal(pool, changed, seed, _PILOT_YEARS).least_mw(pilot_days, tolerance_mw=5) or 0.0)
+    removal = _Removal(pool, changed, seed, years)
+    total_mw = removal.least_mw(base_days.sum(), guess_mw)
+    if total_mw is None:
+        raise UnreachableTargetError(
+            f"with the project, LOLE stays below its base value even when all {removal.total_mw:,.0f} MW of the study "
+            "area's generation is removed. Check the project's limits."
+        )
+    se_mw = _standard_error_mw(removal, base_days, total_mw, years)
+    summary: dict[str, float | None] = {"total_mw": total_mw, "total_se_mw": se_mw}
+    for name, days in (("without", base_days), ("with", removal.days(0.0)), ("restored", removal.days(total_mw))):
+        se_days = _se_of_sum(days, years)
+        summary |= {f"lole_{name}": float(days.sum() / years), f"lole_{name}_se": se_days and se_days / years}
+    zones = pd.DataFrame(
+        {
+            "zone": changed.zones,
+            "capacity_mw": removal.capacity_mw,
+            "share": removal.shares,
+            "mw": total_mw * removal.shares,
+            "se_mw": (np.nan if se_mw is None else se_mw) * removal.shares,
+        }
+    )[changed.zone_area == changed.study].reset_index(drop=True)
+    search = pd.DataFrame(
+        sorted((mw, days.sum() / years) for mw, days in removal.tried.items()), columns=["removed_mw", "lole"]
+    )
+    return Impact(summary, {"megawatt_impact": zones, "megawatt_impact_search": search})
+
+
+def _se_of_sum(block_days: Floats, years: int) -> float | None:
+    """The standard error of a sum over blocks, which need not all have the same number of years."""
+    blocks = min(years, len(block_days))
+    if blocks < 2:
+        return None
+    sizes = years // blocks + (np.arange(blocks) < years % blocks)
+    residuals = block_days[:blocks] - sizes * block_days.sum() / years
+    return float(np.sqrt(blocks / (blocks - 1) * (residuals**2).sum()))
+
+
+def _standard_error_mw(removal: _Removal, base_days: Floats, total_mw: float, years: int) -> float | None:
+    """Turn the error of the paired difference in loss days into MW, by the removals at the ends of its 95% interval.
+
+    This is Woodruff's interval for a quantile. It needs no slope, so it also holds where LOLE jumps.
+    """
+    se_days = _se_of_sum(removal.days(total_mw) - base_days, years)
+    if not se_days:
+        return se_days
+    tolerance_mw = max(2 * _TOLERANCE_MW, total_mw / 2000)
+    low, high = (removal.least_mw(base_days.sum() + side * _Z * se_days, 0.0, tolerance_mw) for side in (-1, 1))
+    high = removal.total_mw if high is None else high
+    # An interval that is cut off at zero says nothing about its lower half.
+    return (high - low) / (2 * _Z) if low else max(high - total_mw, total_mw) / _Z

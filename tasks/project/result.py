@@ -1,0 +1,43 @@
+"""Put a project study's tables together as a result."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from tiebenefits.engine.project.summary import project_summary, result_warnings
+from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.project.changes import describe_changes
+from tiebenefits.schemas.project.checks import project_warnings
+from tiebenefits.schemas.project.parts import has
+from tiebenefits.tasks.output import Result, build_result
+from tiebenefits.tasks.project.report import project_report
+
+
+def project_result(
+    case: Case, tables: Mapping[str, pd.DataFrame], impact: Mapping[str, Any], record: Mapping[str, Any]
+) -> Result:
+    """`impact` is the simulation's summary, if there was one, and `record` is that of the flow's stages."""
+    tables = dict(tables)
+    if impact:
+        tables["project_changes"] = describe_changes(case)
+    elif has(case, "zone_impacts"):
+        tables["megawatt_impact"] = case["zone_impacts"].reset_index(drop=True)
+    simulation = case.settings.simulation
+    summary = {
+        "years": simulation.years if impact else None,
+        "seed": simulation.seed if impact else None,
+        "project": project_summary(case, tables, impact),
+    }
+    result = build_result(
+        replace(case, warnings=(*case.warnings, *project_warnings(case))),
+        "project-benefits",
+        summary,
+        tables,
+        report=project_report,
+        warnings=result_warnings(case, tables, impact),
+        stages=record["stages"],
+        flow_run_id=record["flow_run_id"],
+    )
+    return replace(result, run={**result.run, "reuse": record["reuse"]})
