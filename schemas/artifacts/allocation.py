@@ -87,6 +87,17 @@ _SCHEMAS = (
         "Each rights holder's credits in each month.",
         {"holder": _TEXT, "share": _SHARE, "month": _MONTH, "hqicc_mw": _MW},
     ),
+    _table(
+        "changes",
+        "A reconfiguration's figures beside those of the result that it adjusts.",
+        {
+            "scope": Column(str, Check.isin(["total", "area", "tie"])),
+            "name": _TEXT,
+            "earlier_mw": _MW,
+            "final_mw": _MW,
+            "change_mw": _SIGNED_MW,
+        },
+    ),
 )
 
 ALLOCATION_TABLES: dict[str, DataFrameSchema] = {str(schema.name): schema for schema in _SCHEMAS}

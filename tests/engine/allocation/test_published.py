@@ -67,7 +67,7 @@ def test_fca10_remaining_capability(result):
 def test_tables_match_their_schemas(result):
     for name, table in result.tables.items():
         ALLOCATION_TABLES[name].validate(table)
-    assert set(ALLOCATION_TABLES) - set(result.tables) == {"hqicc", "hqicc_holders"}
+    assert set(ALLOCATION_TABLES) - set(result.tables) == {"hqicc", "hqicc_holders", "changes"}
 
 
 def test_marginal_method_on_the_fca10_states():

@@ -1,0 +1,39 @@
+"""`tiebenefits reconfigure`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tiebenefits.flows.options import Out, results_folder
+from tiebenefits.schemas.errors import InputError, Problem
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(reconfigure)
+
+
+def reconfigure(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="An earlier result's folder.", show_default=False)],
+    imports: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An imports table, in place of the whole earlier one.")
+    ] = None,
+    ties: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A ties table, with the import capabilities that change.")
+    ] = None,
+    upper_limit_mw: Annotated[float | None, typer.Option(metavar="MW", min=0, help="A new upper limit.")] = None,
+    no_upper_limit: Annotated[bool, typer.Option("--no-upper-limit", help="Remove the upper limit.")] = False,
+    out: Out = None,
+) -> None:
+    """Adjust an earlier result for new imports, import capability or upper limit, with no simulation."""
+    from tiebenefits.tasks import allocation
+    from tiebenefits.tasks.output import check_destination, write_result
+    from tiebenefits.tasks.terminal import show_study
+
+    folder = results_folder(out, result, "reconfigure")
+    if folder.resolve() == (result.parent if result.is_file() else result).resolve():
+        raise InputError(Problem("holds the earlier result, which would be lost. Choose another --out", str(folder)))
+    check_destination(folder)
+    adjusted = allocation.reconfigure(result, allocation.Changes(imports, ties, upper_limit_mw, no_upper_limit))
+    write_result(adjusted, folder)
+    show_study(adjusted, out=folder)
