@@ -24,12 +24,15 @@ class Case:
     `load` and `profiles` have the same rows: consecutive hours, with `timestamp` in UTC, one weather year after another
     and each named in a `weather_year` column, which is "" without weather years. Load is already scaled to any forecast
     peaks. `ties` has a row for every tie, with its area and import capability filled in.
+
+    A table's index is the row of its file, as a spreadsheet counts. Rows that the reader adds come after the last.
     """
 
     settings: Settings
     tables: Mapping[str, pd.DataFrame]
     warnings: tuple[Problem, ...] = ()
-    files: Mapping[str, str] = field(default_factory=dict)  # table name to the file or sheet that it came from
+    files: Mapping[str, str] = field(default_factory=dict)  # the file or sheet of each table, and of "settings"
+    notes: tuple[Problem, ...] = ()  # how the files were understood; unlike warnings, these are no part of a result
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name] if name in self.tables else complete(TABLES[name], pd.DataFrame())

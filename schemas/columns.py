@@ -23,6 +23,7 @@ class Column:
     maximum: float | None = None
     choices: tuple[str, ...] = ()
     refers_to: str | None = None  # "table.column"; "profiles.*" is the name of one of that table's columns
+    may_be_blank: bool = False  # a required column whose cells need not all be filled
 
 
 @dataclass(frozen=True)
@@ -34,3 +35,7 @@ class Table:
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     each: Column | None = None
+
+    @property
+    def hourly(self) -> bool:
+        return any(column.kind == "timestamp" for column in self.columns)

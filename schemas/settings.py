@@ -1,8 +1,9 @@
 """The settings in `study.toml`."""
 
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from tiebenefits.schemas.project.settings import Project
 from tiebenefits.schemas.requirements import Requirements
@@ -75,6 +76,28 @@ class Review(Section):
     """A review flags a study that is older than this."""
 
 
+class Reading(Section):
+    fill_gaps: bool = False
+    """Fill missing hours, up to a week at a time, instead of stopping at them."""
+    clock: Literal["standard", "local"] | None = None
+    """What 24 rows on every day mean: standard time all year, or the local clock with a stand-in hour in spring."""
+    date_order: Literal["month-first", "day-first"] | None = None
+    """How to read 01/02/2019 in a file whose other dates do not show it."""
+    decimal_mark: Literal[".", ","] | None = None
+    """How to read 1,234 or 1.234 in a file whose other numbers do not show it."""
+    encoding: str | None = None
+    """The code page of text files that are not Unicode, such as `cp850`. Blank is Western Windows."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "ascii")
+        except (LookupError, ValueError):
+            raise ValueError('is not an encoding. Use a name such as "cp1252"') from None
+        return name
+
+
 class Settings(Section):
     format: int = CASE_FORMAT
     """The version of the case format."""
@@ -95,3 +118,13 @@ class Settings(Section):
     review: Review = Review()
     requirements: Requirements = Requirements()
     project: Project | None = None
+    reading: Reading = Reading()
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_timezone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError('is not a time zone. Use a name such as "America/New_York" or "UTC"') from None
+        return name

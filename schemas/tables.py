@@ -50,6 +50,7 @@ UNITS = Table(
             required=True,
             minimum=0,
             maximum=1,
+            may_be_blank=True,
         ),
         _mw("winter_mw", "Rating outside the summer months. Blank is the summer rating."),
         _MTTR,
@@ -66,7 +67,7 @@ LOAD = Table(
     "load",
     "Hourly load. Its span is the simulated year, unless `weather_years` cuts it into several.",
     (_TIMESTAMP,),
-    each=Column("one for each zone", "number", "The zone's load in MW.", required=True),
+    each=Column("one for each zone", "number", "The zone's load in MW.", required=True, refers_to="zones.zone"),
 )
 
 PROFILES = Table(
@@ -312,7 +313,7 @@ STATES = Table(
         Column("equivalent_mw", "number", "The state's equivalent firm MW.", required=True),
         Column("lole", "number", "The study area's LOLE in the state, in days a year.", minimum=0),
     ),
-    each=Column("one for each tie", "flag", "1 if the tie is in, 0 if it is out.", required=True),
+    each=Column("one for each tie", "flag", "1 if the tie is in, 0 if it is out.", required=True, refers_to="ties.tie"),
 )
 
 RIGHTS_HOLDERS = Table(

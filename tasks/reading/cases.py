@@ -1,52 +1,81 @@
-"""Read a case's settings and tables."""
+"""Read a case, check it and complete it."""
 
-import tomllib
+from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
-import pandas as pd
-
-from tiebenefits.schemas.case import TABLES, Case, complete
-from tiebenefits.schemas.columns import Table
+from tiebenefits.schemas.case import TABLES, Case
+from tiebenefits.schemas.checks.findings import Findings
+from tiebenefits.schemas.checks.whole_case import Purpose, check_case, check_completed_case, tables_read
 from tiebenefits.schemas.errors import InputError
-from tiebenefits.schemas.settings import Settings
-from tiebenefits.tasks.reading.derived import with_ties
+from tiebenefits.tasks.reading.contents import Contents, read_contents
+from tiebenefits.tasks.reading.hours.series import whole_span, without_gaps
+from tiebenefits.tasks.reading.tables import finished
+from tiebenefits.tasks.reading.ties import with_ties
+from tiebenefits.tasks.reading.weather import Spans, in_weather_years, weather_spans, with_dates, with_forecast_peaks
 
-Purpose = Literal["study", "assess", "allocate", "project"]
-
-
-def case_files(path: Path) -> list[Path]:
-    """The files that the case at `path` is made of."""
-    names = ["study.toml", *(f"{name}.{suffix}" for name in TABLES for suffix in ("csv", "parquet"))]
-    return [path / name for name in names if (path / name).is_file()]
+_BY_WEATHER_YEAR = ("load", "profiles")
 
 
 def read_case(path: Path | str, purpose: Purpose | None = None) -> Case:
-    """The case in a folder."""
-    path = Path(path)
-    if not (path / "study.toml").is_file():
-        raise InputError(f"{path} has no study.toml")
-    settings = Settings.model_validate(tomllib.loads((path / "study.toml").read_text("utf-8")))
-    files = {file.stem: file for file in case_files(path)[1:]}
-    tables = {name: _read(file, TABLES[name], settings) for name, file in files.items()}
-    return with_ties(Case(settings, tables, files={name: file.name for name, file in files.items()}))
+    """The case in a folder or a workbook. Raises InputError with every problem that stands in the way of `purpose`.
+
+    Tables that the purpose has no use for are not read. With no purpose, everything that is there is checked.
+    """
+    case, findings = inspect_case(path, purpose)
+    findings.raise_errors()
+    return case
 
 
-def _read(file: Path, table: Table, settings: Settings) -> pd.DataFrame:
-    texts = {column.name: "str" for column in table.columns if column.kind == "text"}
-    if file.suffix == ".parquet":
-        frame = pd.read_parquet(file)
-    else:
-        frame = pd.read_csv(file, dtype=texts, keep_default_na=False, na_values=[""])
-    frame.index = pd.RangeIndex(2, len(frame) + 2)
-    described = [column.name for column in table.columns]
-    named = [name for name in frame if name not in described and table.each]
-    frame = frame.astype(dict.fromkeys(named, bool if table.each and table.each.kind == "flag" else float))
-    if "timestamp" in frame:
-        aware = pd.Timestamp(frame["timestamp"].iloc[0]).tz is not None
-        times = pd.to_datetime(frame["timestamp"], utc=aware)
-        frame["timestamp"] = times if aware else times.dt.tz_localize(settings.timezone, ambiguous="infer")
-    frame = complete(table, frame)[described + named]
-    if table.name in ("load", "profiles"):
-        frame.insert(1, "weather_year", "")
-    return frame
+def inspect_case(path: Path | str, purpose: Purpose | None = None) -> tuple[Case, Findings]:
+    """As much of a case as can be read, and what was found in it. The case is fit for use only if there is no error."""
+    findings = Findings()
+    contents = read_contents(Path(path), findings, tables_read(purpose))
+    tables = {name: finished(TABLES[name], frame) for name, frame in contents.frames.items()}
+    case = _with_hourly_tables(
+        _with_study_area(Case(contents.settings, tables, files=contents.files)), contents, findings
+    )
+    if "load" in case.tables:
+        case = with_forecast_peaks(case, findings)
+    check_case(case, purpose, contents.broken, findings)
+    if not findings.errors:
+        case = with_ties(case)
+        check_completed_case(case, purpose, findings)
+    warnings, notes = (tuple(dict.fromkeys(found)) for found in (findings.warnings, findings.notes))
+    return replace(case, warnings=warnings, notes=notes), findings
+
+
+def _with_study_area(case: Case) -> Case:
+    """A case with a single area need not name it."""
+    areas = case["zones"]["area"].unique()
+    if case.settings.study_area or len(areas) != 1:
+        return case
+    return replace(case, settings=case.settings.model_copy(update={"study_area": areas[0]}))
+
+
+def _with_hourly_tables(case: Case, contents: Contents, findings: Findings) -> Case:
+    case, spans = _simulated_spans(case, contents, findings)
+    tables, settings = dict(case.tables), case.settings
+    for name, hours in contents.hours.items():
+        with findings.collecting():
+            if name not in _BY_WEATHER_YEAR:
+                fill = settings.reading.fill_gaps
+                tables[name] = without_gaps(hours, whole_span(hours), settings.timezone, findings, fill=fill).frame()
+            elif spans:
+                tables[name] = in_weather_years(hours, spans, settings, findings)
+        if not hours.names or name not in tables:
+            tables.pop(name, None)
+            contents.broken.add(name)
+    return replace(case, tables=tables)
+
+
+def _simulated_spans(case: Case, contents: Contents, findings: Findings) -> tuple[Case, Spans]:
+    """No spans means that a mistake elsewhere leaves them unknown."""
+    if "weather_years" in case.tables:
+        try:
+            case = with_dates(case)
+        except InputError as error:
+            findings.refuse(error.problems)
+            return case, {}
+        return case, weather_spans(case)
+    known = "load" in contents.hours and "weather_years" not in contents.broken
+    return case, whole_span(contents.hours["load"]) if known else {}

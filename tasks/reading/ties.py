@@ -1,29 +1,21 @@
-"""What a case implies but need not state."""
+"""Complete the `ties` table from the links."""
+
+from dataclasses import replace
 
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.checks.network import implied_ties
 
 
 def with_ties(case: Case) -> Case:
     """Give `ties` a row for each tie, with its area and import capability."""
-    links, given = case["links"], case["ties"]
-    links = links[links["tie"] != ""]
-    if links.empty:
+    implied, given = implied_ties(case), case["ties"]
+    if implied.empty:
         return case
-    area_of = dict(zip(case["zones"]["zone"], case["zones"]["area"], strict=True))
-    inward = links["to_zone"].map(area_of) == case.settings.study_area
-    implied = pd.DataFrame(
-        {
-            "area": links["from_zone"].where(inward, links["to_zone"]).map(area_of),
-            "import_capability_mw": links["forward_mw"].where(inward, links["reverse_mw"]),
-        }
-    )
-    implied = implied.groupby(links["tie"], sort=False).agg({"area": "first", "import_capability_mw": "sum"})
     names = list(given["tie"]) if set(implied.index) <= set(given["tie"]) else list(implied.index)
     implied = implied.reindex(names)
     stated = given.set_index("tie")["import_capability_mw"].reindex(names)
-    # A tie that has no row in the table is numbered after those that have one.
     rows = dict(zip(given["tie"], given.index, strict=True))
     for name in names:
         rows.setdefault(name, max(rows.values(), default=1) + 1)
@@ -35,4 +27,10 @@ def with_ties(case: Case) -> Case:
         },
         index=[rows[name] for name in names],
     )
-    return case.with_tables(ties=ties)
+    case = case.with_tables(ties=ties)
+    if "states" not in case.tables:
+        return case
+    states = case["states"]
+    return replace(
+        case, tables={**case.tables, "states": states[[*states.columns.difference(names, sort=False), *names]]}
+    )

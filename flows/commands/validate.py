@@ -1,0 +1,20 @@
+"""`tiebenefits validate`."""
+
+import typer
+
+from tiebenefits.flows.options import CasePath
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(validate)
+
+
+def validate(case: CasePath) -> None:
+    """List every problem in a case's inputs, and show what was understood."""
+    from tiebenefits.tasks.reading import inspect_case
+    from tiebenefits.tasks.reading.overview import show_findings, show_overview
+
+    understood, findings = inspect_case(case)
+    show_findings(findings)
+    show_overview(understood, sound=not findings.errors)
+    findings.raise_errors()

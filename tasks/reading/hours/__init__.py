@@ -1,0 +1,1 @@
+"""From the labels on rows to consecutive hours in UTC."""

@@ -1,0 +1,1 @@
+"""The ways that people write numbers, dates and times."""
