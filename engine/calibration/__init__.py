@@ -1,0 +1,1 @@
+"""Bringing areas to the target LOLE at once."""

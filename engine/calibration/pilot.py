@@ -1,0 +1,83 @@
+"""A first calibration on a few hundred years, to find the range of adjustments that the full sample must serve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from tiebenefits.engine.calibration.search import Search, scale_mw
+from tiebenefits.engine.calibration.spread import Spread
+from tiebenefits.engine.calibration.unreachable import unreachable
+from tiebenefits.engine.draws import Draws
+from tiebenefits.engine.evaluate import block_loss_days
+from tiebenefits.engine.kernels.arrays import Floats
+from tiebenefits.engine.system.model import System
+
+
+@dataclass(frozen=True)
+class Estimate:
+    adjustment_mw: Floats  # by adjusted area
+    slopes: Floats
+    noise: float  # the largest relative standard error of an area's LOLE, for one simulated year
+
+
+def pilot_years(system: System, target: float, years: int) -> int:
+    """Enough for some dozens of losses. Load levels and weather years multiply the losses that a year shows."""
+    return min(years, int(np.clip((100 if system.weight.size == 1 else 25) / target, 250, 4000)))
+
+
+def first_guess(system: System, spread: Spread, target: float) -> tuple[Floats, Floats]:
+    """Each area's adjustment and scale in MW if it were one isolated bus with normally distributed outages."""
+    supply, calendar, capacity = system.supply, system.calendar, system.capacity
+    month = calendar.day_month[calendar.hour_day]
+    hourly = (
+        system.by_area(supply.base_mw + supply.relief_mw[month] - supply.load_mw * factor[month])
+        for factor in supply.load_factor - supply.relief_factor
+    )
+    margin = np.array([np.minimum.reduceat(values, calendar.day_start[:-1]) for values in hourly])
+    margin = (margin - system.by_area(capacity.outage_mean_mw))[..., spread.areas]
+    least_mw = 0.002 * spread.highest_mw
+    deviation = np.maximum(np.sqrt(system.by_area(capacity.outage_variance))[spread.areas], least_mw)
+    weight = system.weight[calendar.day_weather].T * calendar.day_counted
+
+    def solve(lole: float) -> Floats:
+        low, high = spread.lowest_mw, spread.highest_mw
+        for _ in range(24):
+            middle = (low + high) / 2
+            short = np.tensordot(weight, ndtr(-(margin + middle) / deviation)) > lole
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return high
+
+    guess = solve(target)
+    return guess, np.maximum(guess - solve(np.e * target), least_mw)
+
+
+def search_on(draws: Draws, spread: Spread, target: float) -> Search:
+    def evaluate(points: Floats) -> Floats:
+        return draws.lole(spread.by_zone(points))[:, spread.areas]
+
+    return Search(evaluate, target, spread.lowest_mw, spread.highest_mw)
+
+
+def estimate(draws: Draws, spread: Spread, target: float, *, allow_short: bool = False) -> Estimate:
+    """`allow_short` leaves an area that cannot be made reliable enough at its upper bound, for proxy units to mend."""
+    search = search_on(draws, spread, target)
+    guess, scale = first_guess(draws.system, spread, target)
+    point = search.bounded(guess)
+    draws.headroom_mw = spread.added_share.T @ scale * 1.5
+    for attempt in range(6):
+        start = point
+        for area in range(len(point)):
+            if abs(error := search.error(point)[area]) > (0.7 if attempt == 0 else 0.15):
+                point = search.solve_area(point, area, scale[area] * min(abs(error), 1.0), 0.4 if attempt == 0 else 0.1)
+        point, slopes = search.newton(point, search.slopes(point, scale), 0.03, 5)
+        scale, pinned = np.minimum(scale_mw(slopes), spread.highest_mw / 4), search.pinned(point)
+        if (search.miss(point)[~pinned] < 0.08).all() or (np.abs(point - start) < 0.05 * scale).all():
+            break
+    error = search.error(point)
+    hopeless = pinned & (np.abs(error) > 1.0)
+    if hopeless.any() and not (allow_short and (error[hopeless] > 0).any()):
+        raise unreachable(draws, spread, point, hopeless, target)
+    days = np.sum(draws.ask(block_loss_days, spread.by_zone(point)), axis=0)[: draws.years, spread.areas]
+    deviation = days.std(axis=0) * np.sqrt(len(days) / draws.years)
+    return Estimate(point, slopes, float((deviation / np.maximum(search.lole(point), target)).max()))

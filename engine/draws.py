@@ -1,0 +1,80 @@
+"""Simulate once, ask many times: a sample that stays with the workers, in chunks of years."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from tiebenefits.engine.evaluate import loss_days
+from tiebenefits.engine.kernels.arrays import Floats
+from tiebenefits.engine.pool import Pool
+from tiebenefits.engine.sample import Sample, draw
+from tiebenefits.engine.system.model import System
+
+
+def split_years(start: int, stop: int, pieces: int | None = None) -> list[range]:
+    """Chunks of at most 250 years, but no more than 128 of them; or else the given number."""
+    count = stop - start
+    if count <= 0:
+        return []
+    size = -(-count // (pieces or min(max(8, -(-count // 250)), 128)))
+    return [range(first, min(first + size, stop)) for first in range(start, stop, size)]
+
+
+def _ask(job: Callable[..., Any], system: System, sample: Sample, years: int, *arguments: Any) -> Any:
+    return job(system, sample.until(system, years), *arguments)
+
+
+class Draws:
+    """Answers never depend on the floor: asked about a lower adjustment, it screens the same outages again."""
+
+    def __init__(self, pool: Pool, system: System, seed: int, years: int, *, pieces: int | None = None) -> None:
+        self.pool, self.system, self.seed, self.years = pool, system, seed, years
+        self.shared_system = pool.put(system)
+        self.spans = split_years(0, years, pieces)
+        self.floor_mw: Floats | None = None
+        self.headroom_mw = system.no_adjustment  # how far below a request a new floor is set
+        self.chunks: list[Any] = []
+        self._known: dict[tuple[bytes, int], Floats] = {}
+
+    def adopt(self, floor_mw: Floats, spans: Sequence[range], chunks: Sequence[Any]) -> None:
+        """Use chunks that were drawn earlier, from year 0 on, and draw any years that they lack."""
+        more = split_years(spans[-1].stop if spans else 0, self.years)
+        self.floor_mw, self.spans = floor_mw, [*spans, *more]
+        self.chunks = [*chunks, *self._draw(more)]
+
+    def cover(self, adjustments: Floats) -> None:
+        """Make sure that the sample holds every hour that is at risk at these adjustments by zone."""
+        lowest = np.atleast_2d(adjustments).min(axis=0)
+        if self.floor_mw is None or (lowest < self.floor_mw).any():
+            wanted = lowest - self.headroom_mw
+            self.floor_mw = wanted if self.floor_mw is None else np.minimum(wanted, self.floor_mw)
+            self.chunks = []  # Let the old ones go before the new ones arrive.
+            self.chunks = self._draw(self.spans)
+
+    def _draw(self, spans: Sequence[range]) -> list[Any]:
+        return [self.pool.submit(draw, self.shared_system, self.floor_mw, self.seed, span) for span in spans]
+
+    def submit(
+        self, job: Callable[..., Any], adjustments: Floats, *arguments: Any, years: int | None = None
+    ) -> list[Any]:
+        """Start `job(system, sample, adjustments, *arguments)` on each chunk, or on the first `years` alone."""
+        self.cover(adjustments)
+        stop = years or self.years
+        return [
+            self.pool.submit(_ask, job, self.shared_system, chunk, stop, adjustments, *arguments)
+            for span, chunk in zip(self.spans, self.chunks, strict=True)
+            if span.start < stop
+        ]
+
+    def ask(self, job: Callable[..., Any], adjustments: Floats, *arguments: Any, years: int | None = None) -> list[Any]:
+        return self.pool.gather(self.submit(job, adjustments, *arguments, years=years))
+
+    def lole(self, adjustments: Floats, years: int | None = None) -> Floats:
+        """(adjustment, area), with all ties in."""
+        points, years = np.atleast_2d(adjustments), years or self.years
+        new = np.array([point for point in points if (point.tobytes(), years) not in self._known])
+        if len(new):
+            found = np.sum(self.ask(loss_days, new, years=years), axis=0) / years
+            self._known.update(((point.tobytes(), years), lole) for point, lole in zip(new, found, strict=True))
+        return np.array([self._known[point.tobytes(), years] for point in points])

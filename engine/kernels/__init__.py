@@ -1,0 +1,1 @@
+"""Compiled inner loops. They allocate nothing: their callers hand them every array."""

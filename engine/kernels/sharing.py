@@ -1,0 +1,120 @@
+"""Least total shortfall in an area or the whole network, and its proportional sharing among zones."""
+
+import numpy as np
+
+from tiebenefits.engine.kernels.arrays import Floats, Solver
+from tiebenefits.engine.kernels.jit import inlined, inner, view
+from tiebenefits.engine.kernels.simplex import SOLVED, TOLERANCE_MW, ZERO, optimise, set_bounds, shape, violation
+
+
+@view
+def zones_of(solver: Solver, program: int) -> np.ndarray:
+    return solver.member[program, : solver.size[program, 0]]
+
+
+@inner
+def least_total(solver: Solver, program: int, margin: Floats, most_short: Floats) -> float:
+    """The least total shortfall with no zone's above `most_short`, or infinity if that cannot be done."""
+    set_bounds(solver, program, margin, most_short)
+    if optimise(solver, program) != SOLVED:
+        return np.inf
+    total = 0.0
+    for variable in range(solver.size[program, 0]):
+        total += solver.value[program, variable]
+    return total
+
+
+@inlined
+def all_served(solver: Solver, program: int, margin: Floats, scratch: Floats) -> bool:
+    total, worst = 0.0, 0.0
+    for zone in zones_of(solver, program):
+        total += margin[zone]
+        worst = min(worst, margin[zone])
+        scratch[zone] = 0.0
+    if worst >= -TOLERANCE_MW:
+        return True
+    return total >= -TOLERANCE_MW and least_total(solver, program, margin, scratch) < np.inf
+
+
+@inlined
+def _is_free(solver: Solver, variable: int) -> bool:
+    return solver.lower[variable] < solver.upper[variable]
+
+
+@inlined
+def _relief_per_ratio(solver: Solver, program: int, row: int, weight: Floats) -> float:
+    """Mark the zones whose caps block the row, and return how fast a higher ratio would free it."""
+    zones, member = solver.size[program, 0], solver.member[program]
+    direction = 1.0 if violation(solver, program, row) > 0 else -1.0
+    for variable in range(zones):
+        solver.blocking[variable] = False
+    relief = 0.0
+    for column in range(shape(solver, program)[0]):
+        variable, effect = solver.column_variable[program, column], direction * solver.tableau[program, column, row]
+        if variable < zones and effect > ZERO and _is_free(solver, variable):
+            solver.blocking[variable] = True
+            relief += effect * weight[member[variable]]
+    variable = solver.row_variable[program, row]
+    if variable < zones and direction < 0 and _is_free(solver, variable):
+        solver.blocking[variable] = True
+        relief += weight[member[variable]]
+    return relief
+
+
+@inlined
+def _settle_worst(solver: Solver, program: int, weight: Floats, ratio: float) -> bool:
+    """Raise the free zones' common cap from `ratio` until it can be met, and fix those that needed it so high.
+
+    Returns whether any zones remain to be settled.
+    """
+    zones, member = solver.size[program, 0], solver.member[program]
+    blocked = False
+    while True:
+        for variable in range(zones):
+            if _is_free(solver, variable):
+                solver.upper[variable] = ratio * weight[member[variable]]
+        row = optimise(solver, program)
+        if row == SOLVED:
+            break
+        relief = _relief_per_ratio(solver, program, row, weight)
+        if relief <= 0.0:
+            return False  # Only rounding can do this, and the last solution stands.
+        blocked = True
+        ratio += abs(violation(solver, program, row)) / relief
+    for variable in range(zones):
+        if blocked and solver.blocking[variable]:
+            solver.lower[variable] = solver.upper[variable]
+    return blocked
+
+
+@inner
+def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> float:
+    """Minimise total shortfall, then its largest ratio to `weight`, then the next largest. Return the total.
+
+    The caller knows that a shortfall of `weight` in every zone is feasible.
+    """
+    zones, member = solver.size[program, 0], solver.member[program]
+    columns = shape(solver, program)[0]
+    if least_total(solver, program, margin, weight) == np.inf:
+        # The weights come from a solution that was itself only within tolerance.
+        for variable in range(zones):
+            solver.lower[columns + variable] -= 10 * TOLERANCE_MW
+        if optimise(solver, program) != SOLVED:
+            raise ArithmeticError("the network's linear program lost a feasible solution")
+    for column in range(columns):
+        if abs(solver.cost[program, column]) > ZERO:  # Moving it would raise the total.
+            variable = solver.column_variable[program, column]
+            solver.lower[variable] = solver.upper[variable] = solver.value[program, variable]
+    while True:
+        total, unsettled, their_weight, count = 0.0, 0.0, 0.0, 0
+        for variable in range(zones):
+            value = solver.value[program, variable]
+            shortfall[member[variable]] = value if value > TOLERANCE_MW else 0.0
+            total += shortfall[member[variable]]
+            if _is_free(solver, variable):
+                unsettled, their_weight, count = unsettled + value, their_weight + weight[member[variable]], count + 1
+        if count < 2 or unsettled <= TOLERANCE_MW:
+            return total
+        if not _settle_worst(solver, program, weight, unsettled / their_weight):
+            for variable in range(zones):
+                solver.lower[variable] = solver.upper[variable]

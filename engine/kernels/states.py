@@ -1,0 +1,188 @@
+"""Whether the study area loses load on each occasion, in many interconnection states at once.
+
+The states share each hour's first step. LOLE is not monotone in the ties, so one state settles another only where that
+is certain: more ties cannot hurt when nobody is short, and fewer cannot help an area that alone needs them.
+"""
+
+from tiebenefits.engine.kernels.arrays import (
+    SHORT_MW,
+    Calendar,
+    Charge,
+    Flags,
+    Floats,
+    Hour,
+    Integers,
+    Limits,
+    Rows,
+    Solver,
+    Stores,
+    Supply,
+)
+from tiebenefits.engine.kernels.dispatch import (
+    is_short,
+    network,
+    read_limits,
+    serve_alone,
+    serve_each_alone,
+    serve_together,
+    short_alone,
+)
+from tiebenefits.engine.kernels.jit import inlined, kernel
+from tiebenefits.engine.kernels.losses import advance, read_row, restart_each_year
+from tiebenefits.engine.kernels.sharing import least_total, zones_of
+from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
+from tiebenefits.engine.kernels.storage import operate
+
+
+@inlined
+def _most_import(limits: Limits, day: int, ties_in: int) -> float:
+    total = 0.0
+    for limit in range(len(limits.tie)):
+        if limits.tie[limit] & ties_in:
+            total += limits.upper_mw[day, limit] if limits.inward[limit] > 0 else -limits.lower_mw[day, limit]
+    return total
+
+
+@inlined
+def _sum(solver: Solver, program: int, values: Floats) -> float:
+    total = 0.0
+    for zone in zones_of(solver, program):
+        total += values[zone]
+    return total
+
+
+@inlined
+def _mark_supersets(states: Integers, ties_in: int, marks: Flags) -> None:
+    for other in range(len(states)):
+        marks[other] |= ties_in & ~states[other] == 0
+
+
+@inlined
+def _settle_hour(
+    solver: Solver,
+    now: Hour,
+    limits: Limits,
+    outage: Integers,
+    day: int,
+    study: int,
+    states: Integers,
+    most_import: Floats,
+    served: Flags,
+    lost: Flags,
+) -> None:
+    """Mark the states in which the study area is short this hour, among those not marked yet."""
+    whole, clear = network(solver), SHORT_MW * (len(now.alone) + 1)
+    deficit = -_sum(solver, study, now.supply)
+    sole_claimant = _sum(solver, whole, now.alone) <= _sum(solver, study, now.alone)
+    for state in range(len(states)):
+        lost[state] |= deficit - most_import[state] > clear
+        served[state] = False
+    for turn in range(len(states)):
+        state = turn - 1 if turn > 0 else len(states) - 1  # The fullest state first: it often settles them all.
+        if lost[state] or served[state]:
+            continue
+        read_limits(solver, limits, outage, day, states[state])
+        total = least_total(solver, whole, now.supply, now.alone) if sole_claimant else clear
+        if sole_claimant and clear < total < 1e300:
+            for other in range(len(states)):
+                lost[other] |= states[other] & ~states[state] == 0
+        elif total <= TOLERANCE_MW or serve_together(solver, now) == 0.0:
+            _mark_supersets(states, states[state], served)
+        else:
+            lost[state] = is_short(solver, study, now.helped)
+
+
+@kernel
+def find_state_losses(
+    solver: Solver,
+    now: Hour,
+    calendar: Calendar,
+    supply: Supply,
+    limits: Limits,
+    rows: Rows,
+    adjustment: Floats,
+    peak_only: bool,
+    study: int,
+    states: Integers,
+    most_import: Floats,
+    served: Flags,
+    lost: Flags,
+) -> None:
+    """Set `lost[occasion, state]` in a system without storage. States with fewer ties should come first."""
+    for occasion in range(len(rows.day)):
+        restart_each_year(solver, rows, occasion)
+        first, count = rows.first_row[occasion], rows.first_row[occasion + 1] - rows.first_row[occasion]
+        day, ready = rows.day[occasion], False
+        for turn in range(count):
+            row = first + (turn + count // 2) % count
+            if peak_only and not supply.peak_areas[rows.hour[rows.record[row]]] >> study & 1:
+                continue
+            read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
+            if not short_alone(solver, now, study):
+                continue
+            for state in range(0 if ready else len(states)):
+                most_import[state] = _most_import(limits, day, states[state])
+            ready = True
+            serve_each_alone(solver, now)
+            outage = rows.outage[rows.record[row]]
+            _settle_hour(solver, now, limits, outage, day, study, states, most_import, served, lost[occasion])
+            unsettled = False
+            for state in range(len(states)):
+                unsettled |= not lost[occasion, state]
+            if not unsettled:
+                break
+
+
+@inlined
+def _all_full(stores: Stores, held: Floats) -> bool:
+    full = True
+    for store in range(len(held)):
+        full &= held[store] >= stores.energy_mwh[store]
+    return full
+
+
+@kernel
+def find_state_losses_with_storage(
+    solver: Solver,
+    now: Hour,
+    charge: Charge,
+    calendar: Calendar,
+    supply: Supply,
+    limits: Limits,
+    stores: Stores,
+    rows: Rows,
+    adjustment: Floats,
+    peak_only: bool,
+    study: int,
+    states: Integers,
+    served: Flags,
+    lost: Flags,
+) -> None:
+    """The same with a track of `charge` for each state. Other areas' stores cannot affect it, and may be left out."""
+    for spell in range(len(rows.first_occasion) - 1):
+        restart_each_year(solver, rows, rows.first_occasion[spell])
+        previous = -1
+        for occasion in range(rows.first_occasion[spell], rows.first_occasion[spell + 1]):
+            for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
+                hour = read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
+                outage, day = rows.outage[rows.record[row]], rows.day[occasion]
+                counts = not peak_only or supply.peak_areas[hour] >> study & 1 == 1
+                tight, ready = not serve_alone(solver, now, study), False
+                for state in range(len(states)):
+                    advance(stores, calendar, charge, state, previous, hour)
+                    served[state] = False
+                previous = hour
+                for state in range(len(states)):
+                    if not tight and _all_full(stores, charge.held_mwh[state]):
+                        continue
+                    if not ready:
+                        serve_each_alone(solver, now)
+                        ready = True
+                    read_limits(solver, limits, outage, day, states[state])
+                    if served[state]:
+                        for zone in range(len(now.helped)):
+                            now.helped[zone] = 0.0
+                    elif serve_together(solver, now) == 0.0:
+                        _mark_supersets(states, states[state], served)
+                    operate(solver, now, stores, charge, outage, state, study, tight, hour, day)
+                    lost[occasion, state] |= counts and is_short(solver, study, now.short)

@@ -1,0 +1,203 @@
+"""Storage, in time order: it covers its own area's shortfall after outside help, and recharges from its surplus."""
+
+from tiebenefits.engine.kernels.arrays import SHORT_MW, Calendar, Charge, Floats, Hour, Integers, Solver, Stores
+from tiebenefits.engine.kernels.dispatch import network
+from tiebenefits.engine.kernels.jit import inlined, inner
+from tiebenefits.engine.kernels.sharing import all_served, least_total, share, zones_of
+from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
+
+
+@inlined
+def is_out(stores: Stores, store: int, outage: Integers) -> bool:
+    return stores.outage_column[store] >= 0 and outage[stores.outage_column[store]] > 0
+
+
+@inlined
+def inflow(stores: Stores, store: int, start: int, stop: int) -> float:
+    return stores.inflow_sums[store, stop] - stores.inflow_sums[store, start]
+
+
+@inlined
+def rest(stores: Stores, calendar: Calendar, held: Floats, previous: int, hour: int) -> None:
+    """Go from the end of hour `previous` to the start of `hour`, with every store free to charge in between."""
+    last_day, day = calendar.hour_day[previous], calendar.hour_day[hour]
+    if hour == previous + 1 and day == last_day:
+        return
+    for store in range(len(held)):
+        gain = (hour - previous - 1) * stores.charge_mw[store] * stores.efficiency[store]
+        held[store] = min(held[store] + gain + inflow(stores, store, previous + 1, hour), stores.energy_mwh[store])
+        if stores.budget[store, day] != stores.budget[store, last_day]:
+            held[store] = stores.energy_mwh[store]
+
+
+@inlined
+def begin(stores: Stores, calendar: Calendar, charge: Charge, track: int, hour: int) -> None:
+    """Set the stores as they are at the start of `hour`, if they have rested since the year began."""
+    day = calendar.hour_day[hour]
+    first_day = calendar.weather_start[calendar.day_weather[day]]
+    start = calendar.day_start[first_day]
+    for store in range(len(stores.zone)):
+        gain = (hour - start) * stores.charge_mw[store] * stores.efficiency[store] + inflow(stores, store, start, hour)
+        refilled = stores.budget[store, day] != stores.budget[store, first_day]
+        full = stores.energy_mwh[store]
+        charge.held_mwh[track, store] = full if refilled else min(stores.initial_mwh[store] + gain, full)
+        charge.calls[track, store], charge.last_call[track, store] = 0, -1
+
+
+@inlined
+def _enlist(charge: Charge, count: int, store: int, most_mw: float, rank: float) -> int:
+    """Insert the store into `order`, lowest rank first, and return the new count."""
+    charge.most[store], charge.rank[store] = most_mw, rank
+    place = count
+    while place > 0 and charge.rank[charge.order[place - 1]] > rank:
+        charge.order[place] = charge.order[place - 1]
+        place -= 1
+    charge.order[place] = store
+    return count + 1
+
+
+@inlined
+def _hours_left(stores: Stores, store: int, held_mwh: float) -> float:
+    """In millionths, so that rounding cannot reorder stores that are equal."""
+    return float(int(min(held_mwh / max(stores.power_mw[store], 1e-9), 1e8) * 1e6 + 0.5))
+
+
+@inlined
+def _fill(charge: Charge, count: int, total_mw: float) -> None:
+    for store in charge.order[:count]:
+        charge.amount[store] = min(charge.most[store], max(total_mw, 0.0))
+        total_mw -= charge.amount[store]
+
+
+@inner
+def _missing(
+    solver: Solver, now: Hour, program: int, sites: Integers, amounts: Floats, sign: float, zone: int, most_mw: float
+) -> float:
+    """The least MW, up to `most_mw`, that `zone` must add for `answer` plus the stores' signed amounts to suffice."""
+    for other in range(len(now.trial)):
+        now.trial[other], now.weight[other] = now.answer[other], 0.0
+    for store in range(len(sites)):
+        now.trial[sites[store]] += sign * amounts[store]
+    if most_mw == 0.0:
+        return 0.0 if all_served(solver, program, now.trial, now.weight) else 1.0
+    now.weight[zone] = most_mw
+    return min(least_total(solver, program, now.trial, now.weight), most_mw)
+
+
+@inner
+def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int) -> None:
+    """Lessen the area's `short` as far as the listed stores can, and set the `amount` that each gives."""
+    whole, removed, offered = network(solver), 0.0, 0.0
+    for zone in range(len(now.trial)):
+        now.trial[zone], now.weight[zone], now.answer[zone] = now.supply[zone] + now.helped[zone], 0.0, 0.0
+    for zone in zones_of(solver, area):
+        now.trial[zone], now.weight[zone] = now.supply[zone], now.helped[zone]
+        removed += now.helped[zone]
+    for store in charge.order[:count]:
+        now.trial[stores.zone[store]] += charge.most[store]
+        offered += charge.most[store]
+    removed -= share(solver, whole, now.trial, now.weight, now.answer)
+    for zone in zones_of(solver, area):
+        now.short[zone] = now.answer[zone]
+    _fill(charge, count, removed)
+    if removed >= offered - TOLERANCE_MW or removed <= TOLERANCE_MW:
+        return
+    for zone in range(len(now.trial)):
+        now.answer[zone] = now.supply[zone] + now.helped[zone]
+    for zone in zones_of(solver, area):
+        now.answer[zone] = now.supply[zone] + now.short[zone]
+    if _missing(solver, now, whole, stores.zone, charge.amount, 1.0, 0, 0.0) == 0.0:
+        return
+    # The first stores cannot reach the shortfall. From the last back, each gives only what those before it cannot.
+    _fill(charge, count, offered)
+    for place in range(count - 1, -1, -1):
+        store = charge.order[place]
+        charge.amount[store] = 0.0
+        needed = _missing(solver, now, whole, stores.zone, charge.amount, 1.0, stores.zone[store], charge.most[store])
+        offered -= charge.most[store]
+        charge.amount[store] = min(max(needed, removed - offered), charge.most[store])
+        offered += charge.amount[store]
+
+
+@inner
+def _excess_charge(
+    solver: Solver, now: Hour, sites: Integers, amounts: Floats, area: int, helping: bool, zone: int, most_mw: float
+) -> float:
+    """What `zone` must forgo for the charging to come from the area's own surplus, and take no help from others."""
+    for other in range(len(now.trial)):
+        now.answer[other] = now.supply[other] + now.helped[other]
+    excess = _missing(solver, now, area, sites, amounts, -1.0, zone, most_mw)
+    if helping:
+        excess = max(excess, _missing(solver, now, network(solver), sites, amounts, -1.0, zone, most_mw))
+    return excess
+
+
+@inlined
+def _recharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int) -> None:
+    """Set the `amount` that each listed store draws: in turn, as much as it can."""
+    surplus, helping = 0.0, False
+    for zone in zones_of(solver, area):
+        surplus += now.margin[zone]
+    for zone in range(len(now.alone)):
+        helping |= now.helped[zone] < now.alone[zone]
+    _fill(charge, count, surplus)
+    if _excess_charge(solver, now, stores.zone, charge.amount, area, helping, 0, 0.0) == 0.0:
+        return
+    _fill(charge, count, 0.0)
+    for store in charge.order[:count]:
+        zone, most = stores.zone[store], charge.most[store]
+        charge.amount[store] = most
+        charge.amount[store] -= _excess_charge(solver, now, stores.zone, charge.amount, area, helping, zone, most)
+
+
+@inner
+def operate(
+    solver: Solver,
+    now: Hour,
+    stores: Stores,
+    charge: Charge,
+    outage: Integers,
+    track: int,
+    area: int,
+    tight: bool,
+    hour: int,
+    day: int,
+) -> None:
+    """Run one area's stores for an hour, and set its `short`. A `tight` area has no surplus to charge from.
+
+    The store with the most hours left is used first and recharged last; those with limited calls are used after all
+    the others.
+    """
+    held, lacking, count = charge.held_mwh[track], 0.0, 0
+    for zone in zones_of(solver, area):
+        now.short[zone] = now.helped[zone]
+        lacking += now.helped[zone]
+    for store in range(len(held)):
+        charge.amount[store] = 0.0
+        if stores.area[store] != area:
+            continue
+        held[store] += inflow(stores, store, hour, hour + 1)
+        if is_out(stores, store, outage):
+            continue
+        if lacking > 0.0:
+            limited, most = stores.max_calls[store] >= 0, min(stores.power_mw[store], held[store])
+            spent = limited and charge.calls[track, store] >= stores.max_calls[store]
+            if most > TOLERANCE_MW and (not spent or charge.last_call[track, store] == day):
+                count = _enlist(charge, count, store, most, 1e15 * limited - _hours_left(stores, store, held[store]))
+        elif not tight:
+            most = min(stores.charge_mw[store], (stores.energy_mwh[store] - held[store]) / stores.efficiency[store])
+            if most > TOLERANCE_MW:
+                count = _enlist(charge, count, store, most, _hours_left(stores, store, held[store]))
+    if count > 0 and lacking > 0.0:
+        _discharge(solver, now, stores, charge, area, count)
+        for store in charge.order[:count]:
+            held[store] -= charge.amount[store]
+            if charge.amount[store] > SHORT_MW and charge.last_call[track, store] != day:
+                charge.calls[track, store] += 1
+                charge.last_call[track, store] = day
+    elif count > 0:
+        _recharge(solver, now, stores, charge, area, count)
+        for store in charge.order[:count]:
+            held[store] += charge.amount[store] * stores.efficiency[store]
+    for store in range(len(held)):
+        held[store] = min(held[store], stores.energy_mwh[store])

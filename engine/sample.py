@@ -1,0 +1,142 @@
+"""The hours at risk in a run of simulated years, and how they are drawn."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebenefits.engine.kernels.arrays import Flags, Floats, Integers, Rows
+from tiebenefits.engine.kernels.outages import Trace, draw_year
+from tiebenefits.engine.kernels.screen import Records, Screen, sample_years
+from tiebenefits.engine.system.model import System
+from tiebenefits.engine.workspace import network_solver, new_charge, new_hour
+
+_BATCH_RECORDS = 2**17
+
+
+@dataclass(frozen=True)
+class Sample:
+    years: range
+    records: Records
+    rows: Rows
+
+    @classmethod
+    def of(cls, system: System, years: range, records: Records) -> "Sample":
+        by_level = [np.flatnonzero(records.levels >> level & 1) for level in range(system.weight.shape[1])]
+        record = np.concatenate(by_level)
+        level = np.repeat(np.arange(len(by_level)), [len(part) for part in by_level])
+        year, day = records.year[record], system.calendar.hour_day[records.hour[record]]
+        changed = (level[1:] != level[:-1]) | (year[1:] != year[:-1]) | (day[1:] != day[:-1])
+        first = np.flatnonzero(np.r_[True, changed][: len(record)])
+        spells = np.flatnonzero(records.starts[record[first]] >> level[first] & 1)
+        rows = Rows(
+            hour=records.hour,
+            outage=records.outage,
+            record=record.astype(np.int32),
+            first_row=np.r_[first, len(record)],
+            year=year[first],
+            level=level[first],
+            day=day[first],
+            first_occasion=np.r_[spells, len(first)],
+        )
+        return cls(years, records, rows)
+
+    @classmethod
+    def joined(cls, system: System, parts: Sequence["Sample"]) -> "Sample":
+        records = Records(*map(np.concatenate, zip(*(part.records for part in parts), strict=True)))
+        return cls.of(system, range(parts[0].years.start, parts[-1].years.stop), records)
+
+    def until(self, system: System, stop: int) -> "Sample":
+        """Only the years before `stop`."""
+        if stop >= self.years.stop:
+            return self
+        count = np.searchsorted(self.records.year, stop)
+        return self.of(system, range(self.years.start, stop), Records(*(values[:count] for values in self.records)))
+
+    def in_spells_with(self, occasions: Flags) -> Flags:
+        """The occasions that share a spell with one of these."""
+        spell = np.repeat(np.arange(len(self.rows.first_occasion) - 1), np.diff(self.rows.first_occasion))
+        return np.bincount(spell, occasions, 1)[spell] > 0
+
+    def spells_with(self, system: System, occasions: Flags) -> "Sample":
+        """Only the spells that hold one of these occasions."""
+        rows, occasion = self.rows, self.row_occasion
+        wanted = self.in_spells_with(occasions)[occasion]
+        levels = np.zeros(len(rows.hour), np.int64)
+        np.add.at(levels, rows.record[wanted], 1 << rows.level[occasion[wanted]])
+        records = Records(*(values[levels != 0] for values in self.records._replace(levels=levels)))
+        return self.of(system, self.years, records)
+
+    @property
+    def row_occasion(self) -> Integers:
+        return np.repeat(np.arange(len(self.rows.day)), np.diff(self.rows.first_row))
+
+    def weather(self, system: System) -> Integers:
+        return system.calendar.day_weather[self.rows.day]
+
+    def weight(self, system: System) -> Floats:
+        """Each occasion's probability, given its year."""
+        return system.weight[self.weather(system), self.rows.level]
+
+
+def _new_trace(system: System) -> Trace:
+    hours, days, columns = len(system.hour_of_day), len(system.calendar.day_month), system.outage_columns
+    return Trace(np.zeros((columns, hours), np.int32), *np.zeros((2, days + 1, columns), np.int64))
+
+
+def _new_screen(system: System, floor_mw: Floats) -> Screen:
+    supply, calendar = system.supply, system.calendar
+    month = calendar.day_month[calendar.hour_day]
+    day_margin, milder, before = [], [], None
+    for load_factor, relief_factor in zip(supply.load_factor, supply.relief_factor, strict=True):
+        relief = np.maximum(supply.relief_mw[month] + supply.load_mw * relief_factor[month], 0.0)
+        margin = supply.base_mw - supply.load_mw * load_factor[month] + relief
+        day_margin.append(np.minimum.reduceat(margin, calendar.day_start[:-1]) + floor_mw)
+        milder.append(before is not None and bool((margin >= before).all()))
+        before = margin
+    hours, days = len(month), len(calendar.day_month)
+    return Screen(
+        floor_mw=np.array(floor_mw, float),
+        day_margin=np.array(day_margin),
+        milder=np.array(milder),
+        day_areas=np.zeros(days, np.int64),
+        hour_areas=np.zeros(hours, np.int64),
+        expanded=np.zeros(days, bool),
+        outage=np.zeros((hours, system.outage_columns), np.int32),
+        worst_outage=np.zeros(system.outage_columns, np.int32),
+        levels=np.zeros(hours, np.int64),
+        starts=np.zeros(hours, np.int64),
+    )
+
+
+def draw_batches(system: System, floor_mw: Floats, seed: int, years: range) -> Iterator[Sample]:
+    """The hours that can be short when no zone's adjustment is below `floor_mw`, a bounded number at a time."""
+    work = network_solver(system), new_hour(system), new_charge(system.stores), _new_screen(system, floor_mw)
+    model = system.calendar, system.chains, system.supply, system.limits, system.stores
+    trace, room = _new_trace(system), _BATCH_RECORDS + len(system.hour_of_day)
+    buffer = Records(
+        year=np.empty(room, np.int32),
+        hour=np.empty(room, np.int32),
+        levels=np.empty(room, np.int64),
+        starts=np.empty(room, np.int64),
+        outage=np.empty((room, system.outage_columns), np.int32),
+    )
+    year = years.start
+    while year < years.stop:
+        reached, count = sample_years(*work, trace, *model, buffer, seed, year, years.stop)
+        yield Sample.of(system, range(year, reached), Records(*(values[:count].copy() for values in buffer)))
+        year = reached
+
+
+def draw(system: System, floor_mw: Floats, seed: int, years: range) -> Sample:
+    batches = list(draw_batches(system, floor_mw, seed, years))
+    return batches[0] if len(batches) == 1 else Sample.joined(system, batches)
+
+
+def hourly_outages(system: System, seed: int, year: int) -> Floats:
+    """(hour, column) for one whole year: MW on forced outage in each zone, then 1 for each link or store that is out."""
+    trace = _new_trace(system)
+    draw_year(trace, system.calendar, system.chains, seed, year)
+    outages = trace.hourly_change.cumsum(axis=1).T.astype(float)
+    outages[:, : len(system.zones)] *= system.supply.quantum_mw
+    return outages

@@ -1,0 +1,109 @@
+"""From a case's tables to the system that is simulated."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from tiebenefits.engine.kernels.arrays import Floats, Integers
+from tiebenefits.engine.system.chains import build_chains, outage_quantum_mw
+from tiebenefits.engine.system.clock import Clock, build_clock, hourly_columns
+from tiebenefits.engine.system.fleet import Fleet, build_fleet
+from tiebenefits.engine.system.levels import load_levels
+from tiebenefits.engine.system.maintenance import schedule_table
+from tiebenefits.engine.system.model import Capacity, System
+from tiebenefits.engine.system.network import build_network
+from tiebenefits.engine.system.stores import build_stores
+from tiebenefits.engine.system.supply import build_supply
+from tiebenefits.schemas.case import Case
+
+_WEIGHT_GRID = 2.0**36  # Probabilities on this grid add up exactly, in whatever order the years arrive.
+
+
+def build_system(case: Case, *, months: Collection[int] | None = None, steps_called: int | None = None) -> System:
+    """`months` limits the study to a season; `steps_called` keeps only each area's first so many emergency steps."""
+    clock, zones = build_clock(case, months), _zones(case)
+    load_mw, area_load = _load(case, clock, zones)
+    areas, zone_area = list(area_load), np.array(zones["area_number"], np.int64)
+    fleet = build_fleet(case, clock, zones, area_load)
+    quantum_mw = outage_quantum_mw(fleet)
+    links, storage = case["links"].sort_values("link"), case["storage"].sort_values("unit")
+    failing, link_column, store_column = _outage_columns(links, storage, len(zones))
+    ties = sorted(set(links["tie"]) - {""})
+    topology, limits = build_network(case, clock, zones, links, ties, link_column)
+    probability, multiplier = load_levels(case, areas)
+    supply = build_supply(
+        case,
+        clock,
+        zones,
+        available_mw=fleet.available_mw(clock.calendar.hour_day, len(zones)),
+        load_mw=load_mw,
+        area_load=area_load,
+        multiplier=multiplier[:, :, zone_area],
+        quantum_mw=quantum_mw,
+        steps_called=steps_called,
+    )
+    return System(
+        areas=tuple(areas),
+        zones=tuple(zones["zone"]),
+        ties=tuple(ties),
+        weather_years=clock.weather_years,
+        zone_area=zone_area,
+        study=areas.index(case.settings.study_area) if case.settings.study_area in areas else -1,
+        peak_only=case.settings.simulation.lole == "daily-peak",
+        weight=np.rint(np.outer(clock.weather_weight, probability) * _WEIGHT_GRID) / _WEIGHT_GRID,
+        hour_of_day=clock.hour_of_day,
+        outage_columns=len(zones) + len(failing),
+        calendar=clock.calendar,
+        chains=build_chains(fleet, failing, clock.calendar, quantum_mw),
+        supply=supply,
+        limits=limits,
+        stores=build_stores(case, clock, zones, storage, store_column),
+        topology=topology,
+        capacity=_capacity(fleet, zones, load_mw[clock.calendar.day_counted[clock.calendar.hour_day]]),
+    )
+
+
+def maintenance_schedule(case: Case) -> pd.DataFrame:
+    clock, zones = build_clock(case), _zones(case)
+    fleet = build_fleet(case, clock, zones, _load(case, clock, zones)[1])
+    return schedule_table(case, clock, fleet.units, fleet.on_maintenance)
+
+
+def _zones(case: Case) -> pd.DataFrame:
+    zones = case["zones"].sort_values(["area", "zone"], ignore_index=True)
+    return zones.assign(column=zones.index, area_number=pd.factorize(zones["area"])[0])
+
+
+def _load(case: Case, clock: Clock, zones: pd.DataFrame) -> tuple[Floats, dict[str, Floats]]:
+    load_mw = hourly_columns(case["load"], list(zones["zone"]), clock)
+    return load_mw, {area: load_mw[:, zones["area"] == area].sum(axis=1) for area in zones["area"].unique()}
+
+
+def _outage_columns(links: pd.DataFrame, storage: pd.DataFrame, zones: int) -> tuple[pd.DataFrame, Integers, Integers]:
+    """The links and stores that can fail, and each link's and store's column in an outage row, or -1."""
+    named = pd.concat([links.assign(name="link " + links["link"]), storage.assign(name="unit " + storage["unit"])])
+    fails = named["eford"].to_numpy(float) > 0
+    column = np.where(fails, zones + np.cumsum(fails) - 1, -1).astype(np.int64)
+    failing = named[["name", "eford", "mttr_hours"]].assign(column=column)[fails]
+    return failing, column[: len(links)], column[len(links) :]
+
+
+def _capacity(fleet: Fleet, zones: pd.DataFrame, counted_load_mw: Floats) -> Capacity:
+    units, states = fleet.units, fleet.states
+    rows, summer_mw = states["row"].to_numpy(int), units["capacity_mw"].to_numpy()
+    lost_mw, probability = states["share"].to_numpy() * summer_mw[rows], states["probability"].to_numpy()
+    mean = np.bincount(rows, lost_mw * probability, len(units))
+    square = np.bincount(rows, lost_mw**2 * probability, len(units))
+
+    def by_zone(values: np.ndarray) -> Floats:
+        return np.bincount(units["column"], values, len(zones)).astype(float)
+
+    return Capacity(
+        summer_mw=by_zone(np.where(units["proxy"], 0.0, summer_mw)),
+        proxy_mw=by_zone(np.where(units["proxy"], summer_mw, 0.0)),
+        minimum_mw=np.array(zones["min_capacity_mw"].fillna(0.0), float),
+        peak_load_mw=counted_load_mw.max(axis=0, initial=0),
+        outage_mean_mw=by_zone(mean),
+        outage_variance=by_zone(np.maximum(square - mean**2, 0.0)),
+    )

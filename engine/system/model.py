@@ -1,0 +1,57 @@
+"""The system that is simulated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebenefits.engine.kernels.arrays import Calendar, Chains, Floats, Integers, Limits, Stores, Supply
+
+
+@dataclass(frozen=True)
+class Topology:
+    link_from: Integers
+    link_to: Integers
+    interface_signs: Floats  # (interface, link)
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """By zone: what calibration needs to spread an adjustment, and to guess one."""
+
+    summer_mw: Floats  # without proxy units
+    proxy_mw: Floats
+    minimum_mw: Floats
+    peak_load_mw: Floats
+    outage_mean_mw: Floats
+    outage_variance: Floats
+
+
+@dataclass(frozen=True)
+class System:
+    """Everything is in order of name, so that the order of a table's rows cannot change a result."""
+
+    areas: tuple[str, ...]
+    zones: tuple[str, ...]
+    ties: tuple[str, ...]
+    weather_years: tuple[str, ...]
+    zone_area: Integers
+    study: int  # the study area, or -1
+    peak_only: bool
+    weight: Floats  # (weather year, level): probability
+    hour_of_day: Integers
+    outage_columns: int
+    calendar: Calendar
+    chains: Chains
+    supply: Supply
+    limits: Limits
+    stores: Stores
+    topology: Topology
+    capacity: Capacity
+
+    @property
+    def no_adjustment(self) -> Floats:
+        return np.zeros(len(self.zones))
+
+    def by_area(self, by_zone: Floats) -> Floats:
+        """Sum the last axis over each area's zones."""
+        return np.add.reduceat(by_zone, np.searchsorted(self.zone_area, range(len(self.areas))), axis=-1)
