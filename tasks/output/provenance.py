@@ -47,7 +47,7 @@ def build_result(
     run = {
         "stages": dict(stages or {}),
         "flow_run_id": None if flow_run_id is None else str(flow_run_id),
-        "versions": _versions(),
+        "versions": versions(),
         "inputs": {name: _table_hash(name, frame) for name, frame in given.items()}
         | {name: digest(values) for name, values in sections.items()},
         "settings": {
@@ -80,7 +80,7 @@ def _sections(case: Case) -> dict[str, dict[str, Any]]:
 
 
 @cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     return {name: metadata.version(name) for name in _PACKAGES} | {"python": platform.python_version()}
 
 

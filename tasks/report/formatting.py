@@ -51,6 +51,15 @@ def number(value: Any, spec: str = "") -> str:
     return text if re.search("[1-9]", text) else text.replace("-", "")
 
 
+def exact(value: Any) -> str:
+    """An input as it might have been typed, to twelve figures."""
+    if isinstance(value, list | tuple | np.ndarray):
+        return ", ".join(map(exact, value))
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    return number(value, "d" if isinstance(value, int | np.integer) else ".12g")
+
+
 def spec_for_error(se: float | None) -> str:
     """The format that stops at a standard error's first figure, or "" where there is no error to go by."""
     if se is None or is_blank(se) or not 1e-9 < se < math.inf:

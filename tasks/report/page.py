@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from tiebenefits.tasks.report.formatting import printable
+from tiebenefits.tasks.report.formatting import exact, printable
 from tiebenefits.tasks.report.model import Column, Report, Section, Table
 
 _HASH_DIGITS = 16
@@ -40,7 +40,7 @@ def _record(run: Mapping[str, Any]) -> list[Section]:
         columns=["input", "file", "rows", "hash"],
     )
     settings = pd.DataFrame(
-        [(name, _setting(value)) for name, value in run.get("settings", {}).items() if _worth_showing(name, value)],
+        [(name, exact(value)) for name, value in run.get("settings", {}).items() if _worth_showing(name, value)],
         columns=["setting", "value"],
     )
     explanation = (
@@ -59,11 +59,3 @@ def _record(run: Mapping[str, Any]) -> list[Section]:
 
 def _worth_showing(name: str, value: Any) -> bool:
     return name not in ("name", "note", "format") and value not in (None, "", [], ())
-
-
-def _setting(value: Any) -> str:
-    if isinstance(value, list | tuple):
-        return ", ".join(map(_setting, value))
-    return (
-        str(value).lower() if isinstance(value, bool) else f"{value:.12g}" if isinstance(value, float) else str(value)
-    )

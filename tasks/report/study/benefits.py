@@ -52,7 +52,14 @@ def changes(material: Material) -> Blocks:
     if not material.has("changes"):
         return []
     text = "The states keep their equivalent MW. Only capacity imports, import capability and the upper limit are new."
-    return [text, Table(material.tables["changes"])]
+    table = material.tables["changes"]
+    columns = [Column("name", "Tie benefits"), Column("earlier_mw"), Column("final_mw", "Now, MW"), Column("change_mw")]
+    return [text, Table(table.assign(name=list(map(scoped, table["scope"], table["name"]))), columns)]
+
+
+def scoped(scope: str, name: str) -> str:
+    """An area and a tie may share a name."""
+    return "Total" if scope == "total" else f"{name} ({scope})"
 
 
 def by_season(material: Material) -> Blocks:
@@ -89,11 +96,10 @@ def side_by_side(table: pd.DataFrame, by: str) -> Table:
     """A row for the total, each neighbour and each tie, and a column for each season or weather year."""
     rows: dict[tuple[str, str], dict[str, str]] = {}
     for row in table.to_dict("records"):
-        label = "Total" if row["scope"] == "total" else f"{row['name']} ({row['scope']})"
-        cells = rows.setdefault((row["scope"], row["name"]), {"label": label})
+        cells = rows.setdefault((row["scope"], row["name"]), {"label": scoped(row["scope"], row["name"])})
         cells[f"at {row[by]}"] = estimate(row["final_mw"], row["se_mw"], WHOLE)
     columns = [
-        Column(f"at {name}", f"{name}, MW".capitalize() if by == "season" else f"{name}, MW", align="right")
+        Column(f"at {name}", f"{str(name).capitalize() if by == 'season' else name}, MW", align="right")
         for name in table[by].unique()
     ]
     return Table(pd.DataFrame(rows.values()), [Column("label", "Tie benefits"), *columns])
