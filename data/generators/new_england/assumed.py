@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from tiebenefits.data.generators.new_england import published
 
-SEED = 2019
+SEED = 2043  # chosen for its weather: every area has at least five days within 6% of its peak
 STUDY_AREA = "New England"
 TIMEZONE = "America/New_York"
 
