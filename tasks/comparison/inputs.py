@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from tiebenefits.engine.allocation import state_name
 from tiebenefits.schemas.case import TABLES
 from tiebenefits.tasks.output import Result
 from tiebenefits.tasks.report.formatting import exact, number
@@ -105,7 +105,7 @@ def _keyed(name: str, frame: pd.DataFrame, key: list[str]) -> dict[tuple[str, tu
         row = _texts(record)
         values = tuple(row[column] for column in key)
         if name == "states":
-            label = f"in: {', '.join(tie for tie in key if np.all(record[tie])) or 'none'}"
+            label = state_name(key, [record[tie] for tie in key])
         else:
             label = ", ".join(filter(None, values))
         rows[label, values, seen[values]] = row

@@ -42,7 +42,7 @@ def workbook_bytes(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame
 def _flatten(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value, 1):
-            yield from _flatten(item, f"{path}.{key}" if path else key)
+            yield from _flatten(item, f"{path}.{key}" if path else str(key))
     else:
         yield path, value
 

@@ -54,8 +54,8 @@ def _axis(values: Iterable[float], start: float, end: float, log: bool = False) 
 def _ticks(low: float, high: float) -> list[float]:
     if high - low <= 1e-9 * max(abs(low), abs(high)):
         low, high = min(low, 0), max(high, 0) if high else 1
-    power = 10.0 ** math.floor(math.log10((high - low) / 7))
-    step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 7.001)
+    power = 10.0 ** math.floor(math.log10((high - low) / 8))
+    step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 8.001)
     return [step * n for n in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)]
 
 
@@ -180,13 +180,13 @@ def heat_map(grid: pd.DataFrame, x_label: str, value_label: str, caption: str = 
     low, high = values.min(initial=0), values.max(initial=0)
     rows = [svg.shorten(str(name), 24) for name in grid.index]
     left = 14 + max(map(svg.text_width, rows), default=0)
-    width, bottom = (svg.WIDTH - left - 4) / max(1, grid.shape[1]), 19 * len(rows)
-    parts = [svg.text(left - 7, 19 * row + 14, name, "end") for row, name in enumerate(rows)]
+    width, bottom = (svg.WIDTH - left - 4) / max(1, grid.shape[1]), 16 * len(rows)
+    parts = [svg.text(left - 7, 16 * row + 12, name, "end") for row, name in enumerate(rows)]
     for (row, column), value in np.ndenumerate(values):
         hover = [svg.tooltip(f"{grid.index[row]}, {grid.columns[column]}: {number(value)}")] if value else []
         fill = _shade((value - low) / ((high - low) or 1))
         parts.append(
-            svg.tag("rect", *hover, x=left + width * column, y=19 * row, width=width * 0.96, height=18, fill=fill)
+            svg.tag("rect", *hover, x=left + width * column, y=16 * row, width=width * 0.96, height=15, fill=fill)
         )
     every = math.ceil((6 + max((svg.text_width(str(name)) for name in grid.columns), default=0)) / width)
     parts += [

@@ -66,6 +66,7 @@ class Column:
     format: str | None = None
     se: str | None = None
     align: str | None = None  # "left", "center" or "right"; by default numbers go right
+    width_percent: int | None = None  # lines up the columns of tables that follow one another on a page
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ class Cells:
 
     headers: list[str]
     aligns: list[str]
+    widths: list[int | None]
     rows: list[list[str]]
     total: list[str] | None
     omitted: int
@@ -102,6 +104,7 @@ class Table:
             aligns=[
                 column.align or ("right" if right else "left") for column, right in zip(columns, numeric, strict=True)
             ],
+            widths=[column.width_percent for column in columns],
             rows=[[_cell(column, record) for column in columns] for record in records],
             total=None if self.total is None else [_cell(column, self.total) for column in columns],
             omitted=len(self.frame) - len(records),

@@ -157,7 +157,7 @@ def _box(
 
 def _dot(zone: dict[Any, Any], x: float, y: float, colours: Mapping[str, str]) -> list[Markup]:
     hover = svg.tooltip(f"{zone['zone']}, {zone['area']}: peak {number(zone['peak_mw'], ',.0f')} MW")
-    halo = {"stroke": "white", "stroke_width": 2, "paint_order": "stroke"}
+    halo: dict[str, Any] = {"stroke": "white", "stroke_width": 2, "paint_order": "stroke"}
     return [
         svg.tag("circle", hover, cx=x, cy=y, r=4.5, fill=colours[zone["area"]], data_zone=zone["zone"]),
         svg.text(x, y + 13, svg.shorten(zone["zone"], 8), font_size=8, **halo),

@@ -10,7 +10,7 @@ from tiebenefits.tasks.output.result import Result
 from tiebenefits.tasks.report.formatting import estimate
 from tiebenefits.tasks.report.model import Column, Headline, Table
 from tiebenefits.tasks.report.study.benefits import side_by_side
-from tiebenefits.tasks.report.study.material import WHOLE
+from tiebenefits.tasks.report.study.material import FINE, WHOLE
 from tiebenefits.tasks.report.study.risk import INDICES
 from tiebenefits.tasks.report.study.system import calibration_table
 from tiebenefits.tasks.terminal.printing import show_result
@@ -51,8 +51,8 @@ def _benefits(summary: Mapping[str, Any]) -> Table:
     }
     columns = [
         Column("name", "Neighbour and tie"),
-        Column("average_mw"),
-        Column("initial_mw", "Scaled, MW"),
+        Column("average_mw", format=FINE),
+        Column("initial_mw", "Scaled, MW", FINE),
         Column("rounded_mw", "Final, MW", WHOLE, "se_mw"),
     ]
     caption = f"Tie benefits of {summary['study_area']}" if summary.get("study_area") else "Tie benefits"

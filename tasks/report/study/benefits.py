@@ -32,7 +32,7 @@ def results(material: Material) -> Blocks:
         *([Column("se_mw", "Standard error, MW"), Column("interval", "95% interval, MW", align="right")] * uncertain),
         Column("import_capability_mw", format=WHOLE),
         Column("imports_mw", "Capacity imports, MW"),
-        Column("left_for_imports_mw", "Capability less benefits, MW", WHOLE),
+        Column("left_for_imports_mw", "Capability less benefits, MW"),
     ]
     text = (
         f"Tie benefits are the firm capacity that would make {material.subject} as reliable alone as it is with "
@@ -83,7 +83,7 @@ def by_weather_year(material: Material) -> Blocks:
     ]
     years = list(totals["weather_year"])
     return [
-        "Tie benefits are not linear in risk, so the overall value is not the weighted mean of these.",
+        "Tie benefits are not linear in risk, so the overall value need not be the weighted mean of these.",
         bar_chart(names, totals["final_mw"], "Total tie benefits, MW", "Lines are 95% intervals.", se=totals["se_mw"]),
         *(
             side_by_side(table[table["weather_year"].isin(years[start : start + 6])], "weather_year")

@@ -84,11 +84,11 @@ def _averaging(pairs: pd.DataFrame, scaling: pd.DataFrame, level: str, name: str
     own = pairs[pairs[level] == name]
     average_mw = scaling["average_mw"][scaling[level] == name].iloc[0]
     columns = [
-        Column("with_state", f"State with {name}"),
-        Column("with_mw", "MW", FINE),
-        Column("without_state", "State without"),
-        Column("without_mw", "MW", FINE),
-        Column("difference_mw", format=FINE),
+        Column("with_state", f"State with {name}", width_percent=34),
+        Column("with_mw", "MW", FINE, width_percent=9),
+        Column("without_state", "State without", width_percent=36),
+        Column("without_mw", "MW", FINE, width_percent=9),
+        Column("difference_mw", "Difference", FINE, width_percent=12),
     ]
     total_mw = own["difference_mw"].sum()
     return [

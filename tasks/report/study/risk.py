@@ -6,7 +6,7 @@ import pandas as pd
 
 from tiebenefits.tasks.report.charts import heat_map
 from tiebenefits.tasks.report.formatting import number
-from tiebenefits.tasks.report.model import Column, Figure, Table
+from tiebenefits.tasks.report.model import Column, Section, Table
 from tiebenefits.tasks.report.study.material import WHOLE, Blocks, Material
 
 INDICES = (
@@ -51,14 +51,13 @@ def timing(material: Material) -> Blocks:
     return [text, *(_heat_map(area, risk[risk["area"] == area], timezone) for area in areas[:_MAX_HEAT_MAPS])]
 
 
-def _heat_map(area: str, risk: pd.DataFrame, timezone: str) -> Figure:
+def _heat_map(area: str, risk: pd.DataFrame, timezone: str) -> Section:
     grid = risk.groupby(["month", "hour"])["lolh"].sum().unstack().reindex(index=range(1, 13), columns=range(24))
     months = grid.sum(axis=1)
     share = number(months.max() / (months.sum() or 1), ".0%")
-    caption = f"{area}: {share} of the short hours fall in {calendar.month_name[int(months.idxmax())]}."
-    return heat_map(
-        grid.set_axis(calendar.month_abbr[1:]), f"Hour beginning, {timezone}", f"{area}, hours/year:", caption
-    )
+    caption = f"{share} of the short hours fall in {calendar.month_name[int(months.idxmax())]}."
+    grid = grid.set_axis(calendar.month_abbr[1:])
+    return Section(area, [heat_map(grid, f"Hour beginning, {timezone}", "Hours/year", caption)])
 
 
 def shortfalls(material: Material) -> Blocks:

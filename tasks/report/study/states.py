@@ -9,7 +9,7 @@ from tiebenefits.tasks.report.formatting import estimate
 from tiebenefits.tasks.report.model import Column, Figure, Table
 from tiebenefits.tasks.report.study.material import FINE, Blocks, Material
 
-_MAX_TIE_COLUMNS = 6
+_MAX_TIE_COLUMNS = 10
 _MAX_STATES = 1024
 
 
