@@ -1,5 +1,7 @@
 """What `validate` shows: the case as it was understood."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from tiebenefits.schemas.case import TABLES, Case
@@ -7,6 +9,8 @@ from tiebenefits.schemas.checks.findings import Findings, listed
 from tiebenefits.schemas.checks.plausibility import area_totals
 from tiebenefits.tasks.report.model import Column, Table
 from tiebenefits.tasks.terminal.printing import show_table, show_text
+
+_HOUR = "%Y-%m-%d %H:%M %Z"
 
 
 def show_findings(findings: Findings) -> None:
@@ -27,7 +31,7 @@ def show_overview(case: Case, *, sound: bool) -> None:
     if not sound:
         return
     if "load" in case.tables:
-        columns = ["area", "zones", "units", Column("capacity_mw", "Summer capacity (MW)", ",.0f")]
+        columns: list[Column | str] = ["area", "zones", "units", Column("capacity_mw", "Summer capacity (MW)", ",.0f")]
         columns += [Column("storage_mw", "Storage (MW)", ",.0f")] if "storage" in case.tables else []
         columns += [Column("peak_load_mw", "Peak load (MW)", ",.0f")]
         show_table(Table(area_totals(case).reset_index(), columns, "Areas"))
@@ -45,6 +49,13 @@ def show_overview(case: Case, *, sound: bool) -> None:
     show_text(f"No errors. The case is ready for: {listed(_commands(case))}.", "bold")
 
 
+def show_load(load: pd.DataFrame, timezone: str, written_to: Path) -> None:
+    times, zones = load["timestamp"].dt.tz_convert(timezone).dt.strftime(_HOUR), load.drop(columns="timestamp")
+    peaks = {"peak_mw": zones.max(), "peak_hour": zones.idxmax().map(times), "mean_mw": zones.mean()}
+    show_table(pd.DataFrame(peaks).rename_axis("zone").reset_index())
+    show_text(f"\nWrote {len(load):,} hours, {times.iloc[0]} to {times.iloc[-1]}, to {written_to}.", wrap=False)
+
+
 def _tables(case: Case) -> pd.DataFrame:
     rows = [(name, case.files[name], len(case[name])) for name in TABLES if name in case.tables and name in case.files]
     return pd.DataFrame(rows, columns=["table", "from", "rows"])
@@ -55,7 +66,7 @@ def _spans(case: Case) -> pd.DataFrame:
     times = load["timestamp"].dt.tz_convert(case.settings.timezone).groupby(load["weather_year"], sort=False)
     spans = times.agg(first_hour="first", last_hour="last", hours="size").reset_index()
     for column in ("first_hour", "last_hour"):
-        spans[column] = spans[column].dt.strftime("%Y-%m-%d %H:%M %Z")
+        spans[column] = spans[column].dt.strftime(_HOUR)
     return spans if "weather_years" in case.tables else spans.drop(columns="weather_year")
 
 

@@ -1,7 +1,6 @@
 """Write tables in forms that the readers take back unchanged."""
 
 import io
-import os
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from tiebenefits.schemas.errors import InputError, ServiceError
 from tiebenefits.tasks.reading.forms.delimited import guarded
+from tiebenefits.tasks.store.files import write_atomically
 
 WRITTEN_SUFFIXES = (".csv", ".parquet", ".xlsx")
 
@@ -47,14 +47,9 @@ def _guarded(cell: Any) -> Any:
 
 def write_file(path: Path, data: bytes) -> None:
     """The file is whole or is left as it was."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        partial.write_bytes(data)
-        partial.replace(path)
+        write_atomically(path, data)
     except PermissionError as error:
         raise ServiceError(
             f"{path} cannot be written ({error.strerror}). If a program has it open, close it."
         ) from None
-    finally:
-        partial.unlink(missing_ok=True)

@@ -154,7 +154,7 @@ def _gaps(
                 f"{length:,} hours are missing, from {local_text(first, timezone)} to {local_text(last, timezone)}"
             )
         near = min(int(np.searchsorted(part.utc, first)), len(part.rows) - 1)
-        yield Problem(message, part.source, int(part.rows[near]) if near >= 0 else None, column), length
+        yield Problem(message, part.source, int(part.rows[near]) or None if near >= 0 else None, column), length
 
 
 def _filled(part: Hours, start: int, end: int) -> Hours:

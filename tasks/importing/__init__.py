@@ -1,0 +1,1 @@
+"""Converting other people's files into tables and cases."""
