@@ -1,5 +1,6 @@
 """Starts a local Dask cluster, or connects to an existing one and checks it."""
 
+import asyncio
 import logging
 import multiprocessing
 import signal
@@ -55,7 +56,14 @@ def start_local(workers: int, stack: ExitStack) -> Client:
     except (RuntimeError, OSError) as error:
         raise ServiceError(f"the local Dask workers did not start ({error.__cause__ or error}).") from error
     stack.callback(cluster.close)
+    stack.callback(cluster.sync, _stop_workers, cluster)
     return stack.enter_context(Client(cluster, set_as_default=False))
+
+
+async def _stop_workers(cluster: LocalCluster) -> None:
+    """Dask would wait for jobs under way, whose results nobody wants any more."""
+    nannies = list(cluster.workers.values())
+    await asyncio.gather(*(nanny.close(timeout=1) for nanny in nannies), return_exceptions=True)
 
 
 def connect(address: str, stack: ExitStack) -> Client:

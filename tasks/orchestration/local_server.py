@@ -24,6 +24,8 @@ _SERVER_DEFAULTS = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "100",
     # Prefect rounds this down to whole seconds, and at zero it keeps a core busy.
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+    # Next year's review is booked at once, so it is not missed if the server is off when it falls due.
+    "PREFECT_SERVER_SERVICES_SCHEDULER_MAX_SCHEDULED_TIME": "P400D",
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     # Another command's server may be writing to the same database.
     "PREFECT_SERVER_DATABASE_TIMEOUT": "60",

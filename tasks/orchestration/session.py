@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from tiebenefits.schemas.errors import ServiceError
 from tiebenefits.tasks.orchestration import records, settings
@@ -31,16 +32,27 @@ class Server:
     def wait(self) -> None:
         """Return once flows can run, or raise ServiceError."""
         # This import takes seconds, which are free while a server starts.
-        from prefect import flow_engine, get_client  # noqa: F401
+        from prefect import flow_engine  # noqa: F401
 
-        if self.started is not None:
+        from tiebenefits.tasks.orchestration.abandoned import close_abandoned_runs
+
+        if self.started is None:
+            self._greet()
+        else:
             self.started.wait()
-            return
-        import httpx
+        close_abandoned_runs()
 
+    def _greet(self) -> None:
+        import httpx
+        from prefect import get_client
+        from prefect.settings import temporary_settings
+
+        at_once: Any = {"client.max_retries": 0, "client.server_version_check_enabled": False}
         try:
-            with get_client(sync_client=True, httpx_settings={"timeout": CONNECT_SECONDS}) as client:
-                client._client.max_retries = 0  # type: ignore[attr-defined]
+            with (
+                temporary_settings(at_once),
+                get_client(sync_client=True, httpx_settings={"timeout": CONNECT_SECONDS}) as client,
+            ):
                 client.hello()
         except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, ValueError) as error:
             raise ServiceError(

@@ -20,6 +20,7 @@ from prefect.artifacts import (
 from prefect.context import FlowRunContext
 from prefect.logging import get_run_logger
 
+from tiebenefits.tasks.report import escape_markdown
 from tiebenefits.tasks.stages.display import Display
 
 UI_PROGRESS_SECONDS = 2
@@ -46,7 +47,7 @@ class _Progress:
     def _send(self, fraction: float) -> None:
         with _best_effort():
             if self._artifact is None:
-                self._artifact = create_progress_artifact(100.0 * fraction, description=escape(self._title))
+                self._artifact = create_progress_artifact(100.0 * fraction, description=escape_markdown(self._title))
             else:
                 update_progress_artifact(self._artifact, 100.0 * fraction)
         self._sent = time.monotonic()
@@ -79,16 +80,11 @@ def log(message: str, *, warning: bool = False) -> None:
         get_run_logger().log(logging.WARNING if warning else logging.INFO, "%s", message)
 
 
-def escape(text: str) -> str:
-    """Make a user's text stand for itself in Markdown."""
-    return re.sub(r"[\\`*_{}\[\]<>|#~&!$:@]", lambda found: f"&#{ord(found[0])};", " ".join(text.split()))
-
-
 def publish_markdown(key: str, markdown: str, description: str = "") -> None:
     """Show Markdown among the run's artifacts. Users' text in it must be escaped already."""
     if FlowRunContext.get() is not None:
         with _best_effort():
-            create_markdown_artifact(markdown, _artifact_key(key), escape(description) or None)
+            create_markdown_artifact(markdown, _artifact_key(key), escape_markdown(description) or None)
 
 
 def publish_table(key: str, table: pd.DataFrame, description: str = "") -> None:
@@ -96,7 +92,7 @@ def publish_table(key: str, table: pd.DataFrame, description: str = "") -> None:
     if FlowRunContext.get() is not None:
         rows = json.loads(table.to_json(orient="records", double_precision=4, date_format="iso"))
         with _best_effort():
-            create_table_artifact(rows, _artifact_key(key), escape(description) or None)
+            create_table_artifact(rows, _artifact_key(key), escape_markdown(description) or None)
 
 
 def _artifact_key(key: str) -> str:

@@ -4,6 +4,7 @@ The store decides what is cached, and Prefect is told. Prefect's own cache would
 and would carry on in silence when a result cannot be written.
 """
 
+import contextlib
 import contextvars
 import functools
 import threading
@@ -24,6 +25,7 @@ from prefect.task_engine import run_task_sync
 from tiebenefits.schemas.errors import ServiceError
 from tiebenefits.tasks.code_version import code_version
 from tiebenefits.tasks.faults import is_passing
+from tiebenefits.tasks.orchestration.abandoned import marked_running
 from tiebenefits.tasks.orchestration.records import expecting_task_run
 from tiebenefits.tasks.stages.display import Display
 from tiebenefits.tasks.stages.ledger import Entry, Ledger
@@ -50,10 +52,12 @@ class Stages:
         self._display = Display()
         self._threads = ThreadPoolExecutor(TASKS_AT_ONCE, thread_name_prefix="stage")
         self._stopped = threading.Event()
+        self._running = contextlib.ExitStack()
         self._task_runs: dict[str, UUID] = {}
         self._refresh = get_current_settings().tasks.refresh_cache
 
     def __enter__(self) -> Self:
+        self._running.enter_context(marked_running(self.flow_run_id))
         self._display.start()
         return self
 
@@ -67,6 +71,7 @@ class Stages:
             self._stopped.set()
             self._threads.shutdown(wait=False, cancel_futures=True)
             self._display.stop()
+            self._running.close()
 
     def run(
         self,

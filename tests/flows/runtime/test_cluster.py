@@ -30,14 +30,13 @@ def test_values_reach_jobs_and_come_back_unchanged(scheduler):
         assert pool.workers == 2
 
 
-def test_blocks_are_spread_over_the_workers_and_stay_there(scheduler):
+def test_blocks_are_spread_over_the_workers_and_made_only_once(scheduler):
     with DaskPool(scheduler=scheduler) as pool:
-        model = pool.put(4_000_000)
-        blocks = [pool.submit(lambda size: (time.sleep(0.1), os.getpid(), np.ones(size)), model) for _ in range(4)]
-        for step in range(3):
-            places = pool.gather([pool.submit(lambda block, _: (block[1], os.getpid()), one, step) for one in blocks])
-            assert all(made == used for made, used in places)
-        assert len(set(places)) == 2
+        model = pool.put(1_000_000)
+        blocks = [pool.submit(lambda size: (os.getpid(), time.time_ns(), np.ones(size)), model) for _ in range(4)]
+        steps = [pool.gather([pool.submit(lambda block: block[:2], block) for block in blocks]) for _ in range(3)]
+    assert steps[0] == steps[1] == steps[2]
+    assert len({pid for pid, _ in steps[0]}) == 2
 
 
 def test_bad_input_on_a_worker_comes_back_as_itself(scheduler):

@@ -1,0 +1,42 @@
+"""A review as a results folder, and as Markdown for the UI."""
+
+from dataclasses import replace
+
+from tiebenefits.tasks.comparison import comparison_result, comparison_sections
+from tiebenefits.tasks.output import Result
+from tiebenefits.tasks.report import Bullets, Headline, Report, Section, Table, escape_markdown, markdown_table
+from tiebenefits.tasks.review.findings import Review
+
+
+def review_result(review: Review) -> Result:
+    study, comparison = review.result.summary, review.comparison
+    run = {"stages": {}, "versions": review.result.run["versions"], "inputs": {}, "flow_run_id": None}
+    base = Result({"warnings": []}, {}, run) if comparison is None else comparison_result(comparison)
+    summary = {
+        **base.summary,
+        **{key: study[key] for key in ("name", "note", "study_area", "total_mw")},
+        **review.limits.model_dump(),
+        "kind": "review",
+        "previous": None if comparison is None else comparison.labels[0],
+        "inputs_date": review.inputs_date.isoformat(),
+        "flags": review.flags,
+    }
+    headlines = [Headline("Total tie benefits", study["total_mw"], "MW", study.get("total_se_mw"))]
+    if comparison is not None and (total := comparison.figure("total_mw")):
+        headlines.append(Headline(f"Change since {comparison.labels[0]}", total.change, "MW", total.se, "+,.0f"))
+    findings = Section("Flagged", [Bullets(review.flags)]) if review.flags else Section("Findings", [review.verdict])
+    sections = [findings, *(comparison_sections(comparison) if comparison else [])]
+    return replace(base, summary=summary, report=Report(f"Review of {review.name}", headlines, sections, study["name"]))
+
+
+def review_markdown(review: Review) -> str:
+    parts = [f"## {'Flagged' if review.flags else 'Nothing flagged'}"]
+    parts.append("\n".join(f"- {escape_markdown(line)}" for line in review.flags or [review.verdict]))
+    for section in comparison_sections(review.comparison) if review.comparison else []:
+        parts.append(f"## {escape_markdown(section.title)}")
+        for block in section.blocks:
+            if isinstance(block, Table):
+                parts += [escape_markdown(block.caption), markdown_table(block)]
+            elif isinstance(block, str):
+                parts.append(escape_markdown(block))
+    return "\n\n".join(filter(None, parts))
