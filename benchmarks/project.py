@@ -26,7 +26,7 @@ BUSES = [f"Bus {number}" for number in range(500)]
 PROXIES = [f"Proxy {number}" for number in range(4)]
 OWNERS = [f"Owner {number}" for number in range(7)]
 HOURS = pd.date_range("2030-01-01", "2040-01-01", freq="h", tz="America/New_York", inclusive="left")
-SETTINGS = 'name = "Benchmark"\ntimezone = "America/New_York"\n[project]\ndiscount_rate = 0.07\n'
+SETTINGS = 'format = 1\nname = "Benchmark"\ntimezone = "America/New_York"\n[project]\ndiscount_rate = 0.07\n'
 YARDSTICK = """
 import pathlib, sys, pandas
 files = [file for file in pathlib.Path(sys.argv[1]).iterdir() if file.suffix != ".toml"]

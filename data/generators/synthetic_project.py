@@ -6,7 +6,7 @@ import pandas as pd
 YEARS = np.arange(2030, 2040)
 PEAK_MW = {"West": 1500, "Valley": 1000, "City": 2500}
 CITY_LIMIT_MW = {"without": 700, "with": 1000}
-FLEET = {"West": (200, 11), "Valley": (150, 9), "City": (100, 21)}  # each unit's MW, and how many
+UNIT_MW = {"West": range(110, 330, 19), "Valley": range(80, 250, 17), "City": range(55, 160, 5)}
 _LOSSES = 1.02
 _NUCLEAR_MW, _IMPORT_MW = 900, 150
 
@@ -24,10 +24,8 @@ def _load(days: pd.DatetimeIndex, level: np.ndarray) -> pd.DataFrame:
 
 
 def _system() -> dict[str, pd.DataFrame]:
-    units = [
-        (f"{zone} {number}", zone, mw, 0.05) for zone, (mw, count) in FLEET.items() for number in range(1, count + 1)
-    ]
-    weather = 0.9 + 0.1 * np.sin(np.arange(31) * 2 * np.pi / 10)
+    units = [(f"{zone} {mw}", zone, mw, 0.05) for zone, sizes in UNIT_MW.items() for mw in sizes]
+    weather = 0.92 + 0.08 * np.sin(0.7 * np.arange(31))
     return {
         "units": pd.DataFrame(units, columns=["unit", "zone", "capacity_mw", "eford"]),
         "load": _load(pd.date_range("2030-07-01", periods=31), weather),
@@ -35,14 +33,13 @@ def _system() -> dict[str, pd.DataFrame]:
 
 
 def _market() -> dict[str, pd.DataFrame]:
-    """One July day a year. The City takes all the upstate energy that it can, and burns gas for the rest."""
-    load = _load(pd.DatetimeIndex([f"{year}-07-15" for year in YEARS]), 0.9 * 1.01 ** (YEARS - YEARS[0]))
-    inflation = np.repeat(1.02 ** (YEARS - YEARS[0]), 24)
+    """A week of July. The City takes all the upstate energy that it can, and burns gas for the rest."""
+    load = _load(pd.date_range("2030-07-15", periods=7), np.array([0.88, 0.92, 0.95, 0.93, 0.9, 0.8, 0.78]))
     found = {"market_load": load}
     for scenario, limit_mw in CITY_LIMIT_MW.items():
         gas = (_LOSSES * load["City"] - limit_mw).round()
         hydro = (_LOSSES * load[list(PEAK_MW)].sum(axis=1) - gas - _NUCLEAR_MW - _IMPORT_MW).round()
-        upstate, city = inflation * (22 + 0.004 * hydro), inflation * (32 + 0.02 * gas)
+        upstate, city = 22 + 0.004 * hydro, 32 + 0.02 * gas
         congestion = city - _LOSSES * upstate
         frames = {
             "generation": {"Falls": hydro, "Nuclear": _NUCLEAR_MW, "Harbour": gas, "Border": _IMPORT_MW},
@@ -58,7 +55,7 @@ def _market() -> dict[str, pd.DataFrame]:
 def _outlook() -> dict[str, pd.DataFrame]:
     """Retirements use up the surplus by 2035."""
     retired = np.minimum(YEARS - YEARS[0], 5)
-    capacity = {zone: mw * count for zone, (mw, count) in FLEET.items()}
+    capacity = {zone: sum(sizes) for zone, sizes in UNIT_MW.items()}
     regions = {"Example State": sum(capacity.values()) - 60 * retired, "City": capacity["City"] - 25 * retired}
     lole = 0.105 * 1.3 ** (YEARS - 2035.0)
     return {

@@ -90,7 +90,10 @@ def _impact_warnings(impact: Mapping[str, Any]) -> Iterator[str]:
     if not impact:
         return
     if impact["lole_without"] == 0:
-        yield "No simulated year loses load without the project, so the megawatt impact is zero. Try more years."
+        yield (
+            "No simulated year loses load without the project, so the megawatt impact is zero. The case is simulated "
+            "as given, with no calibration: give it the horizon year's load and units, or try more years."
+        )
     elif impact["lole_with"] > impact["lole_without"]:
         yield "LOLE is higher with the project than without it, so the megawatt impact is zero."
     elif impact["total_se_mw"] is None or impact["total_se_mw"] > _LOOSE * impact["total_mw"]:

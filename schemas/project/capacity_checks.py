@@ -1,14 +1,28 @@
 """Checks of the project's changes to the system, and of the inputs of the ICAP metrics."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tiebenefits.schemas.case import Case
-from tiebenefits.schemas.checks.findings import in_cells, in_setting, listed
+from tiebenefits.schemas.checks import names, network, resources
+from tiebenefits.schemas.checks.findings import file_of, in_cells, in_setting, listed
 from tiebenefits.schemas.errors import Problem
+from tiebenefits.schemas.project.changes import CHANGED, with_project
 from tiebenefits.schemas.project.findings import in_table
 from tiebenefits.schemas.project.parts import has, simulates
 from tiebenefits.schemas.project.tables import REST_OF_STATE
 from tiebenefits.schemas.project.timeline import first_year_at_target, market_zones, planning_years, project_settings
+
+_SYSTEM_CHECKS = (
+    names.reserved_names,
+    network.link_ends,
+    network.tie_links,
+    network.interface_terms,
+    network.seasonal_limits,
+    network.contract_paths,
+    resources.blank_outage_rates,
+    resources.outage_states,
+)
 
 
 def change_problems(case: Case) -> Iterator[Problem]:
@@ -29,6 +43,18 @@ def change_problems(case: Case) -> Iterator[Problem]:
         hidden = set(case["limits"][column]) - set(case["project_limits"][column])
         message = "has seasonal rows in limits, which would hide this change; restate them in project_limits"
         yield from in_cells(case, changes, case[changes][column].isin(hidden), column, message)
+
+
+def built_problems(case: Case) -> Iterator[Problem]:
+    """The system with the project must pass the checks that the one without it has passed."""
+    built = with_project(case)
+    project_file = {file_of(case, name): file_of(case, f"project_{name}") for name in CHANGED}
+    for check in _SYSTEM_CHECKS:
+        for problem in check(built):
+            if problem.file in project_file and problem.row is not None and problem.row < 0:
+                yield replace(problem, file=project_file[problem.file], row=-problem.row)
+            else:
+                yield replace(problem, message=f"with the project, {problem.message}")
 
 
 def change_warnings(case: Case) -> Iterator[Problem]:

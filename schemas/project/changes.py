@@ -10,18 +10,19 @@ CHANGED = tuple(table.name.removeprefix("project_") for table in CHANGE_TABLES)
 
 
 def with_project(case: Case) -> Case:
-    """The case with the project built. A replaced row keeps its place, and added rows come last."""
-    return case.with_tables(**{name: _changed(case, name) for name in CHANGED if has(case, f"project_{name}")})
+    """The case with the project built. The project's rows come last, numbered as minus their rows in its own tables."""
+    tables = {name: _changed(case, name) for name in CHANGED if has(case, f"project_{name}")}
+    units, states = case["project_units"], case["unit_states"]
+    # Outage states would override a new rate, so they stay only where the project leaves the rate blank.
+    tables["unit_states"] = states[~states["unit"].isin(units.loc[units["eford"].notna(), "unit"])]
+    return case.with_tables(**tables)
 
 
 def _changed(case: Case, name: str) -> pd.DataFrame:
     old, new = case[name], case[f"project_{name}"].drop(columns="change", errors="ignore")
-    if name == "limits":
-        replaced = (old["link"] + "\n" + old["interface"]).isin(new["link"] + "\n" + new["interface"])
-        return pd.concat([old[~replaced], new], ignore_index=True)
-    both = pd.concat([old, new], ignore_index=True)
-    key = list(TABLES[name].key)
-    return both[key].drop_duplicates().merge(both.drop_duplicates(key, keep="last"), on=key, how="left")
+    key = list(TABLES[name].key) or ["link", "interface"]
+    replaced = pd.MultiIndex.from_frame(old[key]).isin(pd.MultiIndex.from_frame(new[key]))
+    return pd.concat([old[~replaced], new.set_axis(-new.index)])
 
 
 def describe_changes(case: Case) -> pd.DataFrame:

@@ -23,7 +23,8 @@ def project_problems(case: Case) -> list[Problem]:
             problems += [*hourly_checks.balance_problems(case), *market_checks.district_problems(case)]
         discounts |= any(year > planning_years(case).start for year in Hours.of(case).years)
     if simulates(case):
-        problems += capacity_checks.change_problems(case)
+        changes = list(capacity_checks.change_problems(case))
+        problems += changes if changes or "megawatt_impact" in skipped else capacity_checks.built_problems(case)
     if "icap" not in skipped:
         problems += capacity_checks.icap_problems(case)
     if discounts and project_settings(case).discount_rate is None:

@@ -27,21 +27,15 @@ _MOST_LOSSES = 0.1
 
 
 def hour_problems(case: Case) -> Iterator[Problem]:
+    """Reading has put each table's own hours in order, with no gaps. Here they must be the right ones."""
     reference = _times(case, "market_load")
+    yield from _coverage_problems(case, reference)
     for name in (table.name for table in HOURLY_TABLES if has(case, table.name)):
         times = _times(case, name)
-        backward = np.flatnonzero(times[1:] - times[:-1] < _HOUR)
-        if len(backward):
-            row = int(case[name].index[backward[0] + 1])
-            message = f"{_clock(times[backward[0] + 1])} is not an hour or more after the row above"
-            yield in_table(case, name, message, row, "timestamp")
-        elif name == "market_load":
-            yield from _coverage_problems(case, times)
-        else:
-            if len(absent := reference.difference(times)):
-                yield in_table(case, name, f"{_count(absent)} that market_load has are missing: {_spans(absent)}")
-            if len(extra := times.difference(reference)):
-                yield in_table(case, name, f"{_count(extra)} are not in market_load: {_spans(extra)}")
+        if len(absent := reference.difference(times)):
+            yield in_table(case, name, f"{_count(absent)} that market_load has are missing: {_spans(absent)}")
+        if len(extra := times.difference(reference)):
+            yield in_table(case, name, f"{_count(extra)} are not in market_load: {_spans(extra)}")
 
 
 def _times(case: Case, name: str) -> pd.DatetimeIndex:
@@ -60,13 +54,7 @@ def _coverage_problems(case: Case, times: pd.DatetimeIndex) -> Iterator[Problem]
     absent = wanted.difference(times)
     if len(absent) == len(wanted):
         yield in_table(case, "market_load", f"has no hour of {span}; check project.first_year")
-    elif project_settings(case).partial_years:
-        given = pd.Series(times).groupby(times.year.to_numpy())
-        first, last = (pd.DatetimeIndex(ends.reindex(absent.year)) for ends in (given.min(), given.max()))
-        if len(holes := absent[(absent > first) & (absent < last)]):
-            message = f"{_count(holes)} are missing: {_spans(holes)}. Within a year the hours must be consecutive"
-            yield in_table(case, "market_load", message)
-    elif len(absent):
+    elif len(absent) and not project_settings(case).partial_years:
         message = f"{_count(absent)} of {span} are missing: {_spans(absent)}"
         yield in_table(case, "market_load", f"{message}. To study less on purpose, set project.partial_years = true")
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.checks.findings import in_cells, listed
+from tiebenefits.schemas.checks.shares import SUM_TOLERANCE, not_summing_to_one
 from tiebenefits.schemas.errors import Problem
 from tiebenefits.schemas.project.findings import in_table
 from tiebenefits.schemas.project.timeline import (
@@ -17,9 +18,6 @@ from tiebenefits.schemas.project.timeline import (
     named_columns,
     planning_years,
 )
-
-# Wide enough for shares typed to five decimals. The engine rescales them to sum to exactly 1.
-SHARE_TOLERANCE = 1e-4
 
 
 def row_problems(case: Case) -> Iterator[Problem]:
@@ -36,16 +34,14 @@ def row_problems(case: Case) -> Iterator[Problem]:
 
 def _share_problems(case: Case) -> Iterator[Problem]:
     owners = case["transmission_owners"]
-    if len(owners) and abs((total := owners["residual_share"].sum()) - 1) > SHARE_TOLERANCE:
-        yield in_table(case, "transmission_owners", f"shares sum to {total:.6g}, not 1", column="residual_share")
+    yield from not_summing_to_one(case, "transmission_owners", owners["residual_share"], "the shares")
     ntac = owners["charge"] == "ntac"
     yield from in_cells(
         case, "transmission_owners", ntac & (ntac.cumsum() > 1), "charge", "only one owner has the NTAC"
     )
     for (zone, year), rows in case["districts"].groupby(["zone", "year"], dropna=False, sort=False):
-        if abs((total := rows["share"].sum()) - 1) > SHARE_TOLERANCE:
-            message = f"shares of zone {zone}{'' if pd.isna(year) else f' in {year:.0f}'} sum to {total:.6g}, not 1"
-            yield in_table(case, "districts", message, int(rows.index[0]), "share")
+        what = f"the shares of zone {zone}" + ("" if pd.isna(year) else f" in {year:.0f}")
+        yield from not_summing_to_one(case, "districts", rows["share"], what)
 
 
 def _holding_problems(case: Case) -> Iterator[Problem]:
@@ -84,7 +80,7 @@ def oversold_problems(case: Case) -> Iterator[Problem]:
     in_force = contract_hours(blocks, Hours.of(case))
     for generator, positions in blocks.groupby("generator").indices.items():
         most = np.max(sum(shares[position] * in_force[position] for position in positions))
-        if generator and most > 1 + SHARE_TOLERANCE:
+        if generator and most > 1 + SUM_TOLERANCE:
             message = f"shares of {generator}'s output that are in force together sum to {most:.6g}, which is over 1"
             yield in_table(case, "bilateral_contracts", message, int(blocks.index[positions[0]]), "share")
 

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError, Problem
-from tiebenefits.schemas.project.checks import project_problems
 from tiebenefits.schemas.project.parts import TITLES, skipped_parts
 from tiebenefits.tasks.reading import read_case
 
@@ -12,8 +11,6 @@ from tiebenefits.tasks.reading import read_case
 def read_project(path: Path, years: int | None = None, seed: int | None = None) -> Case:
     """The case, which must have the inputs of at least one part of the study."""
     case = read_case(path, "project")
-    if problems := project_problems(case):
-        raise InputError(problems)
     skipped = skipped_parts(case)
     if len(skipped) == len(TITLES):
         reasons = "".join(f"\n  {TITLES[part]} {why.reason}" for part, why in skipped.items())

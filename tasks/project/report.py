@@ -49,12 +49,18 @@ def project_report(case: Case, summary: Mapping[str, Any], tables: Tables, run: 
 def _headlines(project: Mapping[str, Any]) -> Iterator[Headline]:
     valued = f"Present value in {project['first_year']}"
     if project["net_zonal_savings"] is not None:
-        yield Headline("Net Zonal Savings", project["net_zonal_savings"], "dollars", detail=valued)
+        yield _money("Net Zonal Savings", project["net_zonal_savings"], valued)
     if impact := project["megawatt_impact"]:
         yield Headline("Megawatt impact", impact["total_mw"], "MW", impact["total_se_mw"], ",.1f")
     for variant in (1, 2) if project["icap"] else ():
         total = sum(region[f"variant_{variant}"] for region in project["icap"]["regions"].values())
-        yield Headline(f"ICAP metric, variant {variant}", total, "dollars", detail=valued)
+        yield _money(f"ICAP metric, variant {variant}", total, valued)
+
+
+def _money(label: str, amount: float, detail: str) -> Headline:
+    if abs(amount) < 1e7:
+        return Headline(label, amount, "dollars", detail=detail)
+    return Headline(label, amount / 1e6, "million dollars", format=",.1f", detail=detail)
 
 
 def _benefits(case: Case, project: Mapping[str, Any], tables: Tables) -> Blocks:
@@ -66,9 +72,10 @@ def _benefits(case: Case, project: Mapping[str, Any], tables: Tables) -> Blocks:
         )
         yield bar_chart(list(zones["zone"]), zones["net_benefit"], "Net benefit, $")
     if project["project_tcc_revenue"]:
+        credited = zones["project_tcc_revenue"].sum()
         yield (
-            f"The project's own Incremental TCCs earn ${project['project_tcc_revenue']:,.0f}. Of that, "
-            f"${zones['project_tcc_revenue'].sum():,.0f} is credited to a zone and counted above."
+            f"The project's own Incremental TCCs earn ${project['project_tcc_revenue']:,.0f}, of which "
+            f"{f'${credited:,.0f}' if credited else 'none'} is credited to a zone and counted above."
         )
     columns = [Column("year"), Column("zone"), *benefit_columns(yearly), Column("discount_factor", format=".4f")]
     yield Table(yearly, columns, f"By year, before discounting at {project_settings(case).discount_rate or 0:.2%}")

@@ -26,7 +26,7 @@ def tcc_section(tables: Mapping[str, pd.DataFrame], factor: float) -> Section:
     def by_year(frame: pd.DataFrame, caption: str, *columns: Column | str) -> Table:
         return Table(frame.sort_values("year", kind="stable"), ["year", _SCENARIO, *columns], caption)
 
-    offsets = ["owner", *_money("offset_without", "offset_with", "impact"), _LOAD, _RATE]
+    offsets: list[Column | str] = ["owner", *_money("offset_without", "offset_with", "impact"), _LOAD, _RATE]
     steps = [
         by_year(
             summed("step_01_congestion_rents"),

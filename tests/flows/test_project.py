@@ -64,7 +64,7 @@ def test_every_part_runs_and_an_edit_redoes_only_what_depends_on_it(home, tmp_pa
     edit(case / "project_links.csv", "300,300", "100,100")
     second = run(case, out)
     assert computed(second) == {"tcc": 0, "savings": 1, "impact": 1, "icap": 1}
-    assert second.summary["project"]["net_zonal_savings"] > project["net_zonal_savings"]
+    assert list(second.tables["icap_by_year"]["discount_factor"][:2]) == pytest.approx([1, 1 / 1.05])
     assert second.summary["project"]["megawatt_impact"]["total_mw"] < project["megawatt_impact"]["total_mw"]
 
 
@@ -97,9 +97,17 @@ def test_mistakes_in_files_are_placed(tmp_path, file, old, new, message):
         read_project(case)
 
 
-def test_a_case_without_a_project_is_told_what_each_part_needs():
+def test_a_missing_hour_is_named(tmp_path):
+    prices = copy_of("synthetic-project", tmp_path) / "lbmp_with.csv"
+    prices.write_text("".join(line for line in prices.read_text().splitlines(True) if "07-16 05" not in line))
+    with pytest.raises(InputError, match=r"lbmp_with.csv.*2030-07-16 05:00.* is missing"):
+        read_project(prices.parent)
+
+
+def test_a_case_with_no_parts_inputs_is_told_what_each_needs(tmp_path):
+    (tmp_path / "study.toml").write_text("format = 1\n[project]\n", "utf-8")
     with pytest.raises(InputError, match="Megawatt impact needs project_links"):
-        read_project(example_path("rts79"))
+        read_project(tmp_path)
 
 
 def test_the_synthetic_example_is_what_its_generator_makes():

@@ -94,7 +94,7 @@ def test_load_bears_the_whole_change_in_rents_that_outsiders_do_not(seed):
         congestion_without=prices[0],
         congestion_with=prices[1],
         market_load=hourly(times, West=random.uniform(1, 90, 20), East=random.uniform(1, 90, 20)),
-        districts=table("zone,owner,share,tsc_exempt\nWest,A,1,0.3\nEast,A,0.33333,0\nEast,B,0.66666,0.1"),
+        districts=table("zone,owner,share,tsc_exempt\nWest,A,1,0.3\nEast,A,0.333333,0\nEast,B,0.666666,0.1"),
     )
     expected = 0
     for sign, scenario, price in zip((-1, 1), ("without", "with"), prices, strict=True):

@@ -19,10 +19,9 @@ def test_a_case_without_a_project_has_no_problems_or_warnings():
     assert project_problems(blank_case()) == project_warnings(blank_case()) == []
 
 
-def test_a_missing_leap_day_is_named():
-    times = hours_of(2030, 2039)
-    case = market(times[times.normalize() != "2032-02-29"], partial_years=False)
-    assert "24 hour(s) of 2030 to 2039 are missing: 2032-02-29 00:00 EST to 2032-02-29 23:00 EST" in said(case)
+def test_the_hours_that_ten_years_lack_are_named():
+    case = market(hours_of(2030, 2039)[:-24], partial_years=False)
+    assert "24 hour(s) of 2030 to 2039 are missing: 2039-12-31 00:00 EST to 2039-12-31 23:00 EST" in said(case)
 
 
 def test_fewer_years_need_the_setting_and_are_flagged():
@@ -30,16 +29,11 @@ def test_fewer_years_need_the_setting_and_are_flagged():
     assert "covers 24 of the 87,648 hours" in said(market(DAY), project_warnings)
 
 
-def test_partial_years_still_may_not_have_holes():
-    assert "1 hour(s) are missing: 2030-01-01 05:00 EST" in said(market(DAY.delete(5)))
-
-
 @pytest.mark.parametrize(
     ("name", "frame", "message"),
     [
         ("lbmp_with", hourly(DAY.delete(3), West=1, East=1), "market_load has are missing: 2030-01-01 03:00 EST"),
         ("lbmp_with", hourly(hours_of(2030, 2030)[:25], West=1, East=1), "not in market_load: 2030-01-02 00:00"),
-        ("lbmp_with", hourly(DAY.insert(1, DAY[0]), West=1, East=1), "row 3, column timestamp"),
         ("lbmp_with", hourly(DAY, West=1), "lbmp_with: has no column for East"),
         ("generation_with", hourly(DAY, Dam=1, Gass=1), "generation_with: unknown bus or zone: Gass"),
         ("congestion_with", hourly(DAY, West=0, East=1, Dam=0), "congestion_with: has no column for Gas"),
@@ -54,9 +48,13 @@ def test_hourly_mistakes(name, frame, message):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("transmission_owners", "owner,residual_share\nA,0.5\nB,0.4", "shares sum to 0.9, not 1"),
+        ("transmission_owners", "owner,residual_share\nA,0.5\nB,0.4", "shares sum to 0.9"),
         ("transmission_owners", "owner,residual_share,charge\nA,0.5,ntac\nB,0.5,ntac", "row 3, column charge"),
-        ("districts", "zone,owner,share\nWest,A,1\nEast,B,0.8", "row 3, column share: shares of zone East sum to 0.8"),
+        (
+            "districts",
+            "zone,owner,share\nWest,A,1\nEast,B,0.8",
+            "row 3, column share: the shares of zone East sum to 0.8",
+        ),
         ("districts", "zone,owner,share\nWest,A,0.5\nWest,B,0.5", "zone East has no district"),
         ("districts", "zone,owner,share,tsc_exempt\nWest,A,1,\nEast,B,1,1", "B has TCC revenue, but no load pays"),
         ("tccs", TCC + "t,etcnl,1,West,East,,,,", "row 2, column owner"),
