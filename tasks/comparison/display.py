@@ -16,6 +16,7 @@ from tiebenefits.tasks.report.formatting import default_format, estimate, headin
 from tiebenefits.tasks.terminal import show_table, show_text
 
 _BENEFITS = ("total_mw", "areas", "ties")
+_BY_AREA = ("calibration", "reliability")
 _TERMINAL_ROWS, _REPORT_ROWS = 8, 200
 _METHOD = "Change is second less first, ± its standard error. It is beyond sampling error if over 1.96 of those."
 _SAME_INPUTS = "The inputs are the same."
@@ -33,8 +34,8 @@ def show_comparison(comparison: Comparison, out: Path | None = None) -> None:
     show_text("\nInputs that differ" if comparison.inputs else _SAME_INPUTS, "bold")
     for line in _input_lines(comparison.inputs):
         show_text(f"  {line}")
-    for note in comparison.notes:
-        show_text(f"\n{note}")
+    if comparison.notes:
+        show_text("\n" + "\n".join(comparison.notes))
     if out is not None:
         show_text(f"\nThe comparison is in {out}. Start with report.html.", wrap=False)
 
@@ -75,21 +76,21 @@ def _figure_tables(comparison: Comparison) -> list[Table]:
                 label = "Total" if len(path) == 1 else f"{path[1]} ({path[0].removesuffix('s')})"
                 groups.setdefault("Tie benefits, MW", []).append(_row(label, figure))
         else:
-            caption = heading(path[0]) if len(path) > 1 else "Other figures"
-            groups.setdefault(caption, []).append(_row(_label(path[1:] or path), figure))
-    judged = any(figure.se is not None for figure in comparison.figures)
+            depth = min(len(path) - 1, 1 if path[0] in _BY_AREA else 2)
+            caption = ": ".join(map(heading, path[:depth])) or "Other figures"
+            groups.setdefault(caption, []).append(_row(_label(path[depth:]), figure))
     columns = [
         Column("figure", ""),
         Column("first", comparison.labels[0], align="right"),
         Column("second", comparison.labels[1], align="right"),
         Column("change", align="right"),
-        *[Column("verdict", "Sampling error")] * judged,
+        Column("verdict", "Sampling error"),
     ]
     return [Table(pd.DataFrame(rows), columns, caption) for caption, rows in groups.items()]
 
 
 def _label(path: KeyPath) -> str:
-    names = [name for name in path[:-1] if name not in ("zones", "areas", "ties")]
+    names = [name for name in path[:-1] if name not in ("zones", "regions", "areas", "ties")]
     return ": ".join([*names, heading(path[-1])])
 
 
@@ -101,9 +102,10 @@ def _row(label: str, figure: FigureChange) -> dict[str, str]:
         change = ("+" if figure.change > 0 else "") + _visible(figure.change, figure.se, spec)
     else:
         change = "0"
-    verdict = {True: "beyond", False: "within", None: ""}[figure.beyond_error] if figure.change else ""
+    judged = figure.change and figure.beyond_error is not None
+    verdict = {"verdict": "beyond" if figure.beyond_error else "within"} if judged else {}
     values = {"first": number(figure.first, spec), "second": number(figure.second, spec)}
-    return {"figure": label, **values, "change": change, "verdict": verdict}
+    return {"figure": label, **values, "change": change, **verdict}
 
 
 def _visible(change: float, se: float | None, spec: str) -> str:
@@ -120,9 +122,10 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
     inputs: list[Table | str] = [Table(_inputs_frame(shown), columns, max_rows=len(shown)) if shown else _SAME_INPUTS]
     if len(shown) < len(comparison.inputs):
         inputs.append(f"{len(comparison.inputs) - len(shown):,} more differences are not shown here.")
+    method = [_METHOD] * any(figure.se for figure in comparison.figures)
     notes = [Bullets(comparison.notes)] if comparison.notes else []
     return [
-        Section("Side by side", [_METHOD, *notes, *_figure_tables(comparison)]),
+        Section("Side by side", [*method, *notes, *_figure_tables(comparison)]),
         Section("Inputs that differ", inputs),
     ]
 
@@ -143,9 +146,10 @@ def comparison_result(comparison: Comparison) -> Result:
         "figure_changes": pd.DataFrame(rows, columns=list(types)).astype(types),
         "input_changes": _inputs_frame(comparison.inputs),
     }
+    name = " against ".join(dict.fromkeys(reversed(comparison.names)))
     summary = {
         "kind": "compare",
-        "name": " against ".join(reversed(comparison.names)),
+        "name": name,
         "note": "",
         "study_area": "",
         "warnings": [],
@@ -158,5 +162,5 @@ def comparison_result(comparison: Comparison) -> Result:
         headlines = [Headline("Change in total tie benefits", total.change, "MW", total.se, "+,.0f")]
         headlines += [Headline(label, value, "MW") for label, value in values]
     title = " against ".join(reversed(comparison.labels))
-    report = Report(title, headlines, comparison_sections(comparison), " against ".join(reversed(comparison.names)))
+    report = Report(title, headlines, comparison_sections(comparison), name)
     return Result(summary, tables, {"stages": {}, "versions": versions(), "inputs": {}, "flow_run_id": None}, report)

@@ -104,10 +104,7 @@ def _keyed(name: str, frame: pd.DataFrame, key: list[str]) -> dict[tuple[str, tu
     for record in frame.to_dict("records"):
         row = _texts(record)
         values = tuple(row[column] for column in key)
-        if name == "states":
-            label = state_name(key, [record[tie] for tie in key])
-        else:
-            label = ", ".join(filter(None, values))
+        label = state_name(key, [record[tie] for tie in key]) if name == "states" else ", ".join(filter(None, values))
         rows[label, values, seen[values]] = row
         seen[values] += 1
     return rows

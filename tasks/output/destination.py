@@ -1,15 +1,16 @@
 """Which files in a results folder are ours, and whether a result may be written there."""
 
+import errno
 import json
 import os
 import re
-import tempfile
+import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
 from tiebenefits.schemas.errors import InputError, Problem, ServiceError
 from tiebenefits.tasks.output.result import INPUTS, REPORT, RESULT_FORMAT, RUN, SUMMARY, WORKBOOK
-from tiebenefits.tasks.output.swap import settle
+from tiebenefits.tasks.output.swap import when_settled
 
 # A folder may have come from someone else, so its list of files must not be able to point outside it.
 FILE_NAME = re.compile(rf"({INPUTS}/)?[\w-]+\.(json|html|xlsx|csv|parquet)")
@@ -25,13 +26,21 @@ def check_destination(out: Path | str, tables: Iterable[str] = ()) -> None:
     nearest = next(folder for folder in (out, *out.resolve().parents) if folder.exists())
     if not nearest.is_dir():
         raise InputError(Problem("is a file, and results need a folder. Choose another --out", str(nearest)))
-    try:
-        tempfile.TemporaryFile(dir=nearest).close()
-    except PermissionError as error:
-        raise InputError(Problem("cannot be written to. Choose another --out", str(nearest))) from error
-    settle(out)
+    _check_writable(nearest)
     names = [f"{table}{suffix}" for table in tables for suffix in (".csv", ".parquet")]
-    check_names(out, [SUMMARY, RUN, REPORT, WORKBOOK, *names])
+    when_settled(out, lambda: check_names(out, [SUMMARY, RUN, REPORT, WORKBOOK, *names]))
+
+
+def _check_writable(folder: Path) -> None:
+    # Not tempfile, which on Windows goes on trying new names in a folder that it may not write to.
+    probe = folder / f".tiebenefits-{uuid.uuid4().hex}"
+    try:
+        probe.touch()
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+            raise
+        raise InputError(Problem("cannot be written to. Choose another --out", str(folder))) from error
+    probe.unlink()
 
 
 def check_names(out: Path, names: Iterable[str]) -> None:

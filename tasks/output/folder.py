@@ -5,6 +5,7 @@ import itertools
 import json
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from tiebenefits.tasks.output.destination import (
 )
 from tiebenefits.tasks.output.formats import csv_bytes, json_bytes, parquet_bytes, parquet_frame
 from tiebenefits.tasks.output.result import INPUTS, REPORT, RESULT_FORMAT, RUN, SUMMARY, WORKBOOK, Result
-from tiebenefits.tasks.output.swap import locked, settle, swap
+from tiebenefits.tasks.output.swap import locked, swap, when_settled
 from tiebenefits.tasks.output.workbook import fits_excel, workbook_bytes
 from tiebenefits.tasks.report.page import render_page
 
@@ -88,13 +89,7 @@ def read_result(folder: Path | str) -> Result:
         folder = folder.parent
     if not folder.is_dir():
         raise InputError(Problem("is not a folder. Give the folder that a command's --out named", str(folder)))
-    try:
-        settle(folder)
-        return _read(folder)
-    except InputError:
-        # Another run may have been replacing it just then.
-        settle(folder)
-        return _read(folder)
+    return when_settled(folder, partial(_read, folder))
 
 
 def _read(folder: Path) -> Result:

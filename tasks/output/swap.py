@@ -6,15 +6,19 @@ arrives the change is undone by any failure or, after a kill, by whoever next re
 """
 
 import json
+import os
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from filelock import FileLock, Timeout
 
-from tiebenefits.schemas.errors import ServiceError
+from tiebenefits.schemas.errors import InputError, ServiceError
 from tiebenefits.tasks.output.result import INPUTS, SUMMARY
+
+T = TypeVar("T")
 
 LOCK = ".tiebenefits.lock"
 WORK = ".tiebenefits-writing"
@@ -38,11 +42,14 @@ def locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def settle(folder: Path) -> None:
-    """Wait for a change that is under way, or undo one that was interrupted."""
-    if (folder / WORK).exists():
-        with locked(folder):
-            pass
+def when_settled(folder: Path, look: Callable[[], T]) -> T:
+    """Call `look` on a folder that is not half changed. The lock is taken only if needed, since it leaves a file."""
+    if not (folder / WORK).exists():
+        with suppress(InputError, FileNotFoundError):  # which a change that began just now could cause
+            return look()
+    in_use = (folder / WORK).exists() or (folder / LOCK).exists()
+    with locked(folder) if in_use and os.access(folder, os.W_OK) else nullcontext():
+        return look()
 
 
 def swap(folder: Path, old: Iterable[str], new: Mapping[str, bytes]) -> None:

@@ -100,4 +100,4 @@ def default_format(name: str) -> str:
 def error_names(name: str) -> tuple[str, ...]:
     """The names under which results keep the standard error of `name`, likeliest first."""
     own = (f"{name}_se", f"{name.removesuffix('_mw')}_se_mw")
-    return (*own, "se_mw") if name in ("final_mw", "equivalent_mw") else own
+    return (*own, "se_mw") if name in ("mw", "final_mw", "equivalent_mw") else own

@@ -43,12 +43,12 @@ def network(material: Material) -> Blocks:
 
 
 def _areas(case: Case) -> pd.DataFrame:
-    rows = []
+    rows, resources = [], (case["units"], case["storage"])
     for area, zones in case["zones"].groupby("area", sort=False)["zone"]:
-        units, stores = (case[name][case[name]["zone"].isin(zones)] for name in ("units", "storage"))
+        units, stores = (table[table["zone"].isin(zones)] for table in resources)
         row = {"area": area, "zones": len(zones), "units": len(units), "capacity_mw": units["capacity_mw"].sum()}
         row["peak_mw"] = case["load"][list(zones)].to_numpy().sum(axis=1).max()
-        rows.append(row | ({"storage_mw": stores["power_mw"].sum()} if len(case["storage"]) else {}))
+        rows.append(row | ({"storage_mw": stores["power_mw"].sum()} if len(resources[1]) else {}))
     return pd.DataFrame(rows)
 
 
@@ -113,7 +113,7 @@ def assumptions(material: Material) -> Blocks:
             "emergency_steps": "An emergency step helps another area only if it is marked as shared.",
             "contracts": "Firm contracts are delivered in every hour and every state.",
         }
-        items += [text for table, text in optional.items() if len(case[table])]
+        items += [text for table, text in optional.items() if len(case.tables.get(table, ()))]
     elif material.has("states"):
         items.append("The equivalent MW of each state is taken as given. Nothing was simulated for this report.")
     if material.has("import_caps"):
