@@ -16,8 +16,9 @@ def _placed_links(case: Case) -> pd.DataFrame:
     """The links whose zones are both known, with the areas at their ends."""
     area_of = dict(zip(case["zones"]["zone"], case["zones"]["area"], strict=True))
     links = case["links"]
+    links = links[links["from_zone"].isin(list(area_of)) & links["to_zone"].isin(list(area_of))]
     links = links.assign(from_area=links["from_zone"].map(area_of), to_area=links["to_zone"].map(area_of))
-    return links[(links[["from_area", "to_area"]].fillna("") != "").all(axis=1)]
+    return links[(links["from_area"] != "") & (links["to_area"] != "")]
 
 
 def _border_links(case: Case) -> pd.DataFrame:

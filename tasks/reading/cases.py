@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from tiebenefits.engine.allocation import allocate
 from tiebenefits.schemas.case import TABLES, Case
 from tiebenefits.schemas.checks.findings import Findings
 from tiebenefits.schemas.checks.whole_case import Purpose, check_case, check_completed_case, tables_read
@@ -40,8 +41,18 @@ def inspect_case(path: Path | str, purpose: Purpose | None = None) -> tuple[Case
     if not findings.errors:
         case = with_ties(case)
         check_completed_case(case, purpose, findings)
+        if purpose is None and "states" in case.tables:
+            _try_allocating(case, findings)
     warnings, notes = (tuple(dict.fromkeys(found)) for found in (findings.warnings, findings.notes))
     return replace(case, warnings=warnings, notes=notes), findings
+
+
+def _try_allocating(case: Case, findings: Findings) -> None:
+    """Which states are needed depends on the method, so the allocation itself is the check of a states table."""
+    try:
+        allocate(case["states"], case["ties"], case["imports"], case.settings.allocation)
+    except InputError as error:
+        findings.refuse(replace(found, file=case.files.get(found.file or "", found.file)) for found in error.problems)
 
 
 def _with_study_area(case: Case) -> Case:
@@ -62,8 +73,7 @@ def _with_hourly_tables(case: Case, contents: Contents, findings: Findings) -> C
                 tables[name] = without_gaps(hours, whole_span(hours), settings.timezone, findings, fill=fill).frame()
             elif spans:
                 tables[name] = in_weather_years(hours, spans, settings, findings)
-        if not hours.names or name not in tables:
-            tables.pop(name, None)
+        if name not in tables:
             contents.broken.add(name)
     return replace(case, tables=tables)
 

@@ -45,16 +45,22 @@ class CellReader:
         order = date_order(dates) or settings.reading.date_order
         return cls(sheet, mark, order, settings.simulation.summer_months, findings)
 
-    def read(self, index: int, column: Column, name: str, *, blanks_allowed: bool = False) -> np.ndarray:
-        """The column's values, with NaN, NaT or None for each cell that is blank or wrong."""
+    def read(self, index: int, column: Column, name: str, *, hourly: bool = False) -> np.ndarray:
+        """The column's values, with NaN, NaT or None for each cell that is blank or wrong.
+
+        In an `hourly` table a blank is a gap, to be dealt with later, so a wrong cell is 0 lest it be reported twice.
+        """
         cells = self.sheet.columns[index]
         if column.kind in NUMERIC_KINDS:
             values, wrong = self._numbers(index, column, name)
+            if wrong:
+                values = values.copy()
+                values[list(wrong)] = 0 if hourly else np.nan
         elif column.kind == "date":
             values, wrong = self._dates(cells)
         else:
             values, wrong = _one_by_one(cells, self._word_reader(column))
-        if column.required and not column.may_be_blank and not blanks_allowed:
+        if column.required and not column.may_be_blank and not hourly:
             wrong |= dict.fromkeys(np.flatnonzero(is_blank(cells)).tolist(), "is blank. Fill it in, or delete the row.")
         self.findings.refuse(
             self.sheet.problem(position, index, _reason(cells[position], wrong[position]), name)
@@ -87,11 +93,7 @@ class CellReader:
             wrong |= dict.fromkeys(np.flatnonzero(percent).tolist(), "is a percentage, but this is not a share.")
         elif heading != name and says_percent(heading):
             values = self._from_percent(values, ~percent, heading)
-        wrong = _out_of_range(values, column) | wrong
-        if wrong:
-            values = values.copy()
-            values[list(wrong)] = np.nan
-        return values, wrong
+        return values, _out_of_range(values, column) | wrong
 
     def _from_percent(self, values: np.ndarray, bare: np.ndarray, heading: str) -> np.ndarray:
         # Excel holds a cell that shows 5% as 0.05, so small numbers under such a heading could be either.

@@ -64,6 +64,8 @@ def _add_table(contents: Contents, table: Table, sources: list[Source], findings
     versions = [(source, read_source(source, table, contents.settings, names, findings)) for source in sources]
     filled = [(source, content) for source, content in versions if content is not None]
     if not filled:
+        if not sources[0].book:
+            findings.note("has a header but no rows, so the case has no such table.", str(sources[0]))
         return
     source, content = filled[0]
     for other, other_content in filled[1:]:

@@ -48,7 +48,7 @@ def match_headings(
     """`names` are what a wide table's own columns may be called, and `taken` the columns that tell the time."""
     described = [column.name for column in table.columns if column.kind != "timestamp"]
     known, own = _Spellings(described), _Spellings(names)
-    matched, unknown = Matched(), []
+    matched, unknown = Matched(), dict[str, int]()
     for index, heading in enumerate(sheet.header):
         if index in taken:
             continue
@@ -67,17 +67,19 @@ def match_headings(
         elif table.each and not (table.each.refers_to and names):
             _claim(matched.named, heading, index, sheet, findings)
         else:
-            unknown.append(heading)
+            unknown[heading] = index
     absent = [name for name in described if name not in matched.described]
     absent_names = [name for name in names if name not in matched.named] if table.each and table.each.refers_to else []
-    meant = _report_unknown(sheet, table, unknown, absent + absent_names, findings)
+    meant = _report_unknown(sheet, table, list(unknown), absent + absent_names, findings)
+    for name, heading in meant.items():  # read on as if it were spelt right, to find the table's other problems
+        (matched.named if name in absent_names else matched.described)[name] = unknown[heading]
     missing = [column.name for column in table.columns if column.required and column.name in absent] + absent_names
     findings.refuse(
         Problem(_missing(name, name in absent_names, table), sheet.source, sheet.header_row)
         for name in missing
         if name not in meant
     )
-    matched.complete = not missing and not meant
+    matched.complete = set(missing) <= set(meant)
     order = {name: rank for rank, name in enumerate(names)}
     matched.named = dict(sorted(matched.named.items(), key=lambda item: (order.get(item[0], len(order)), item[0])))
     return matched
@@ -95,7 +97,7 @@ class _Spellings:
     def find(self, heading: str) -> str | None:
         in_full = re.sub(r"\b(?:h|hrs?)\W*$", "hours", heading, flags=re.I)
         for spelling in (heading, _UNIT.sub("", heading), _PERCENT.sub("", heading), in_full):
-            if key(spelling) and len(found := self._by_key.get(key(spelling), ())) == 1:
+            if key(spelling) and len(found := self._by_key.get(key(spelling), [])) == 1:
                 return found[0]
         return None
 
@@ -118,9 +120,9 @@ def _unheaded(sheet: Sheet, index: int) -> Iterator[Problem]:
 
 def _report_unknown(
     sheet: Sheet, table: Table, unknown: list[str], absent: list[str], findings: Findings
-) -> set[str | None]:
-    """An unknown heading is an error if it may be a misspelling. Returns the columns that such headings meant."""
-    meant = {heading: _meant(heading, absent) for heading in unknown[:200]}
+) -> dict[str, str]:
+    """A heading that may be misspelt is an error. Returns each such heading, by the column that it means."""
+    meant = {heading: _meant(heading, absent, 0.6 if table.each else 0.75) for heading in unknown[:200]}
     home, _, noun = (table.each.refers_to or "" if table.each else "").partition(".")
     for heading, name in meant.items():
         if name or home:
@@ -130,12 +132,12 @@ def _report_unknown(
     if not table.each and (ignored := [heading for heading in unknown if not meant.get(heading)]):
         message = f"these columns are not part of `{table.name}`, and are not read: {listed(ignored)}. {_TO_IGNORE}"
         findings.warn(Problem(message, sheet.source))
-    return set(meant.values()) - {None}
+    return {name: heading for heading, name in meant.items() if name}
 
 
-def _meant(heading: str, absent: list[str]) -> str | None:
+def _meant(heading: str, absent: list[str], likeness: float) -> str | None:
     by_key = {key(name): name for name in absent}
-    if near := nearest(key(heading), by_key, cutoff=0.75):
+    if near := nearest(key(heading), by_key, cutoff=likeness):
         return by_key[near]
     words = set(re.split(r"[\W_]+", heading.casefold()))
     return next((name for name in absent if "_" in name and _stem(name) <= words), None)

@@ -47,7 +47,7 @@ def read_settings(source: Source, findings: Findings) -> tuple[Settings, set[str
         advice = "The case is in a newer format: upgrade tiebenefits." if newer else f"Write format = {CASE_FORMAT}."
         message = f"this version reads case format {CASE_FORMAT}. {advice}"
         raise InputError(Problem(message, name, row_of("format"), value=shown(str(version))))
-    wrong = set()
+    wrong: set[str] = set()
     for _ in range(3):  # a section's own checks run only once its values are right
         mistakes = list(_mistakes(values))
         if not mistakes:
@@ -102,7 +102,7 @@ def _from_sheet(grid: Grid, findings: Findings) -> tuple[dict[str, Any], RowOf]:
     values: dict[str, Any] = {}
     rows: dict[str, int] = {}
     names, cells = (sheet.columns[keys.index(heading)] for heading in ("setting", "value"))
-    for row, written, cell in zip(sheet.rows.tolist(), map(cell_text, names), cells, strict=True):
+    for row, written, cell in zip(sheet.rows.tolist(), map(cell_text, names), cells.tolist(), strict=True):
         name = by_key.get(key(written), written)
         if not cell_text(cell):
             continue

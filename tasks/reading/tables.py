@@ -1,7 +1,6 @@
 """Read one table from a file in any of the accepted forms."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -71,8 +70,7 @@ def read_source(
         raise InputError(Problem(f"has times but no values. It needs {wanted_headings(table)}.", sheet.source))
     columns = _descriptions(table, matched)
     reader = CellReader.of(sheet, dict(columns.values()), settings, findings)
-    errors_before = len(findings.errors)
-    values = {name: reader.read(*columns[name], name, blanks_allowed=table.hourly) for name in columns}
+    values = {name: reader.read(*columns[name], name, hourly=table.hourly) for name in columns}
     if not table.hourly:
         if not matched.complete:
             raise InputError(())
@@ -81,11 +79,7 @@ def read_source(
     placed = place(labels, list(values.values()), settings.timezone, settings.reading.clock)
     report_placing(sheet, placed, findings)
     sheet.columns.clear()
-    hours = in_order(sheet, placed, values, settings.timezone)
-    if matched.complete and len(findings.errors) == errors_before:
-        return hours
-    # Wrong cells would be reported again as gaps, so only the times are kept for further checks.
-    return replace(hours, names=[], values=hours.values[:0])
+    return in_order(sheet, placed, values, settings.timezone, findings)
 
 
 def finished(table: Table, frame: pd.DataFrame) -> pd.DataFrame:

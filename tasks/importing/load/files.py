@@ -93,7 +93,7 @@ def _has_readings(grid: Grid) -> bool:
 
 def _without_row_marks(grid: Grid) -> Grid:
     """ISO New England marks each row as a comment (C), a header (H), data (D) or the total (T)."""
-    marks = [cell_text(row[0]) if row else "" for row in grid.rows]
+    marks = [cell_text(row[0]).upper() if row else "" for row in grid.rows]
     if "H" not in marks[:100] or "D" not in marks:
         return grid
     header = marks.index("H")

@@ -56,7 +56,7 @@ def hourly_readings(sheet: Sheet, title: str | None, choices: Choices, findings:
         )
     assert LOAD.each
     reader = CellReader.of(sheet, dict.fromkeys(chosen, LOAD.each), choices.settings, findings)
-    values = {sheet.header[i]: reader.read(i, LOAD.each, sheet.header[i], blanks_allowed=True) for i in chosen}
+    values = {sheet.header[i]: reader.read(i, LOAD.each, sheet.header[i], hourly=True) for i in chosen}
     labels, clock = _labels(sheet, roles, choices)
     everything = np.arange(len(sheet.rows))
     if zone_column is None:
@@ -115,7 +115,7 @@ def _hourly(
     report_placing(sheet, placed, findings, positions)
     placed = Placed(positions[placed.positions], placed.utc)
     if step == HOUR:
-        return in_order(sheet, placed, dict(columns), timezone)
+        return in_order(sheet, placed, dict(columns), timezone, findings)
     findings.note(f"Readings {step / 60:g} minutes apart are averaged over each hour.")
     return _averaged(sheet, placed, columns, step, timezone, findings)
 

@@ -123,7 +123,7 @@ class Converter:
         terms = pd.DataFrame(
             [
                 (title, link, 1 if (start, end) == pair else -1)
-                for title, pair, idle in zip(titles, ends, unlimited.all(axis=0), strict=True)
+                for title, pair, idle in zip(titles, ends, np.atleast_1d(unlimited.all(axis=0)), strict=True)
                 for link, start, end in links.itertuples(index=False)
                 if {start, end} == set(pair) and not idle
             ],

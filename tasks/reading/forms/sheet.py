@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ HEADER_SEARCH_ROWS = 100
 _UNITS = {"mw", "mwh", "hours", "h", "weeks", "fraction"}
 
 # Floats with NaN for a blank, times, or else objects with "" for a blank.
-Cells = np.ndarray | pd.DatetimeIndex
+Cells: TypeAlias = np.ndarray | pd.DatetimeIndex
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,8 @@ def _is_data(row: Sequence[Any], header: Sequence[Any]) -> bool:
 
 
 def _is_units(row: Sequence[Any]) -> bool:
-    return not cell_text(row[0]) and all(key(text) in _UNITS for text in _filled(row))
+    # A row that says % or kW changes what the numbers mean, so it is left in, to be refused.
+    return not key(cell_text(row[0])) and all(key(text) in _UNITS or text == "-" for text in _filled(row))
 
 
 def _report_titles(grid: Grid, top: int, findings: Findings) -> None:

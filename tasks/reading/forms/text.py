@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What other code pages look like when read as Western Windows: a run of accents, or a symbol inside a word.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹›˜¡¢£¤¥¦§¨¬¯±¶¸¹¼½¾¿][A-Za-z]|[a-z][ŠŒŽŸ]|[a-z][À-Þ][a-z]|\ufffd")
+_NOT_WESTERN = re.compile(r"[¡-ÿ]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹›˜¡-¨¬¯±¶¸¹¼-¿]+[A-Za-z]|[a-z][ŠŒŽŸ]|[a-z][À-Þ][a-z]|\ufffd")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | dict.fromkeys(
     map(ord, "\u00a0\u202f\u2009"), " "
 )

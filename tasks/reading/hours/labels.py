@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tiebenefits.schemas.checks.findings import first_few
 from tiebenefits.schemas.errors import InputError, Problem
@@ -64,7 +65,10 @@ def time_columns(sheet: Sheet, names: Collection[str] = ()) -> dict[int, str]:
         for index, name in enumerate(sheet.header)
         if key(name) in TIME_HEADINGS and name not in names
     }
-    return roles or ({0: "stamp"} if sheet.header[:1] == [""] else {})
+    # pandas saves a frame's times with no heading: first in a CSV file, and last in a Parquet file.
+    unheaded = [index for index, name in enumerate(sheet.header) if not name]
+    timed = [index for index in unheaded if index == 0 or isinstance(sheet.columns[index], pd.DatetimeIndex)]
+    return roles or dict.fromkeys(timed[:1], "stamp")
 
 
 def read_labels(sheet: Sheet, roles: dict[int, str], order: str | None, *, ending: bool = False) -> Labels:

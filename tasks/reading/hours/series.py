@@ -43,7 +43,7 @@ def report_placing(sheet: Sheet, placed: Placed, findings: Findings, positions: 
         raise InputError(Problem(message, sheet.source, int(rows[position])) for position, message in placed.wrong)
 
 
-def in_order(sheet: Sheet, placed: Placed, columns: dict[str, np.ndarray], timezone: str) -> Hours:
+def in_order(sheet: Sheet, placed: Placed, columns: dict[str, np.ndarray], timezone: str, findings: Findings) -> Hours:
     """Sort the rows. Empties `columns` as it goes, so that a large table is not held twice."""
     order = np.argsort(placed.utc, kind="stable")
     positions, utc = placed.positions[order], placed.utc[order]
@@ -60,8 +60,9 @@ def in_order(sheet: Sheet, placed: Placed, columns: dict[str, np.ndarray], timez
     utc = utc - drift
     if len(utc) > 2 and (utc % DAY == utc[0] % DAY).all() and len(np.unique(utc)) < len(utc):
         raise InputError(Problem("has dates but no hours. Add the time, or a column `hour_ending`.", sheet.source))
-    if doubled := list(first_few(_doubled(sheet.source, utc, rows, timezone))):
-        raise InputError(doubled)
+    findings.refuse(_doubled(sheet.source, utc, rows, timezone))
+    first = np.diff(utc, prepend=utc[0] - HOUR) > 0
+    positions, utc, rows = positions[first], utc[first], rows[first]
     names, values = list(columns), np.empty((len(columns), len(positions)))
     for name, target in zip(names, values, strict=True):
         np.take(columns.pop(name), positions, out=target)

@@ -62,7 +62,7 @@ _UNREAD = _Reading(np.nan, np.nan)
 
 @dataclass(frozen=True)
 class Moments:
-    """Days since 1970 and seconds into each, on the writer's clock. NaN marks a blank or unreadable day, or no offset."""
+    """Days since 1970 and seconds into each, on the writer's clock. NaN marks an unread day, or no offset."""
 
     days: np.ndarray
     seconds: np.ndarray
