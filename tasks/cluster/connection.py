@@ -4,9 +4,11 @@ import asyncio
 import logging
 import multiprocessing
 import signal
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
+from importlib.machinery import ModuleSpec
 from typing import Any
 
 import dask
@@ -37,6 +39,7 @@ def dask_setup(worker: Any) -> None:
 def start_local(workers: int, stack: ExitStack) -> Client:
     _quieten()
     dask.config.set(_LOCAL_SETTINGS)
+    _hide_main_module(stack)
     scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="tiebenefits-", ignore_cleanup_errors=True))
     try:
         cluster = LocalCluster(
@@ -58,6 +61,13 @@ def start_local(workers: int, stack: ExitStack) -> Client:
     stack.callback(cluster.close)
     stack.callback(cluster.sync, _stop_workers, cluster)
     return stack.enter_context(Client(cluster, set_as_default=False))
+
+
+def _hide_main_module(stack: ExitStack) -> None:
+    """A new process imports the main module again: all of Prefect in a served run, or a user's whole script."""
+    main = sys.modules["__main__"]
+    stack.callback(setattr, main, "__spec__", getattr(main, "__spec__", None))
+    main.__spec__ = ModuleSpec("__main__", None)
 
 
 async def _stop_workers(cluster: LocalCluster) -> None:

@@ -1,7 +1,6 @@
 """What a flow or task tells the Prefect UI: log lines, progress and tables. Outside a run, these do nothing."""
 
 import contextlib
-import json
 import logging
 import re
 import time
@@ -11,16 +10,11 @@ from typing import Any
 
 import httpx
 import pandas as pd
-from prefect.artifacts import (
-    create_markdown_artifact,
-    create_progress_artifact,
-    create_table_artifact,
-    update_progress_artifact,
-)
+from prefect.artifacts import create_markdown_artifact, create_progress_artifact, update_progress_artifact
 from prefect.context import FlowRunContext
 from prefect.logging import get_run_logger
 
-from tiebenefits.tasks.report import escape_markdown
+from tiebenefits.tasks.report import Table, escape_markdown, markdown_table
 from tiebenefits.tasks.stages.display import Display
 
 UI_PROGRESS_SECONDS = 2
@@ -87,12 +81,10 @@ def publish_markdown(key: str, markdown: str, description: str = "") -> None:
             create_markdown_artifact(markdown, _artifact_key(key), escape_markdown(description) or None)
 
 
-def publish_table(key: str, table: pd.DataFrame, description: str = "") -> None:
-    """Show a table among the run's artifacts."""
-    if FlowRunContext.get() is not None:
-        rows = json.loads(table.to_json(orient="records", double_precision=4, date_format="iso"))
-        with _best_effort():
-            create_table_artifact(rows, _artifact_key(key), escape_markdown(description) or None)
+def publish_table(key: str, table: pd.DataFrame | Table, description: str = "") -> None:
+    """Show a table among the run's artifacts, with its text escaped."""
+    # Not a table artifact: one of Prefect's two UIs reads those cells as Markdown, and the other does not.
+    publish_markdown(key, markdown_table(table), description)
 
 
 def _artifact_key(key: str) -> str:

@@ -146,7 +146,7 @@ def test_a_retried_task_reports_logs_progress_and_tables(api, monkeypatch):
     assert artifact.values == {"done": True}
     (run,) = api.task_runs(record["flow_run_id"], 1)
     assert (run["state_name"], run["run_count"]) == ("Completed", 2)
-    assert {one["type"] for one in api.artifacts(record["flow_run_id"])} == {"progress", "table"}
+    assert {one["type"] for one in api.artifacts(record["flow_run_id"])} == {"progress", "markdown"}
     eventually(lambda: "100%s of {years}" in api.logs(record["flow_run_id"]))
 
 
