@@ -1,5 +1,7 @@
 """Gives a command a Prefect server: the user's own, the one from `tiebenefits ui`, or else a temporary one."""
 
+import atexit
+import gc
 import re
 import sys
 from collections.abc import Iterator
@@ -18,6 +20,7 @@ CONNECT_SECONDS = 10
 class Server:
     api_url: str
     started: LocalServer | None = None  # None for a server that was running already
+    answered: bool = False
 
     @property
     def temporary(self) -> bool:
@@ -36,10 +39,10 @@ class Server:
 
         from tiebenefits.tasks.orchestration.abandoned import close_abandoned_runs
 
-        if self.started is None:
-            self._greet()
-        else:
+        if self.started is not None:
             self.started.wait()
+        elif not self.answered:
+            self._greet()
         close_abandoned_runs()
 
     def _greet(self) -> None:
@@ -70,11 +73,12 @@ def prefect_session(*, lasting_port: int | None = None) -> Iterator[Server]:
     """
     settings.apply(settings.client_defaults())
     with ExitStack() as stack:
+        _collect_garbage_rarely(stack)
         if api_url := settings.configured_api_url():
             server = Server(api_url)
         else:
             if api_url := lasting_server_url():
-                server = Server(api_url)
+                server = Server(api_url, answered=True)
             else:
                 started = stack.enter_context(LocalServer(lasting_port))
                 server = Server(started.api_url, started)
@@ -86,6 +90,13 @@ def prefect_session(*, lasting_port: int | None = None) -> Iterator[Server]:
             if _is_server_failure(error):
                 raise ServiceError(_failure_message(server, error)) from error
             raise
+
+
+def _collect_garbage_rarely(stack: ExitStack) -> None:
+    """Imports make a million lasting objects. Searching them for cycles, then and at exit, is a quarter of a rerun."""
+    stack.callback(gc.set_threshold, *gc.get_threshold())
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _deliver_records(server: Server) -> None:
