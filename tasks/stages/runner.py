@@ -66,8 +66,6 @@ class Stages:
             if kind is None:
                 self._threads.shutdown()
                 self._ledger.save()
-                for sentence in self.explanation():
-                    log(sentence)
         finally:
             # Tasks that are under way end when their pool closes, so waiting for them here would delay Ctrl-C.
             self._stopped.set()
