@@ -43,6 +43,13 @@ class Draws:
         self.floor_mw, self.spans = floor_mw, [*spans, *more]
         self.chunks = [*chunks, *self._draw(more)]
 
+    def forget(self) -> None:
+        self.floor_mw, self.chunks = None, []
+
+    def wait(self) -> None:
+        """Return once every chunk is drawn."""
+        self.pool.gather([self.pool.submit(bool, chunk) for chunk in self.chunks])
+
     def cover(self, adjustments: Floats) -> None:
         """Make sure that the sample holds every hour that is at risk at these adjustments by zone."""
         lowest = np.atleast_2d(adjustments).min(axis=0)

@@ -1,13 +1,15 @@
 """A tally as the tables and summary that a planner reads."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from tiebenefits.engine.emergency import steps_needed
 from tiebenefits.engine.kernels.arrays import Floats
+from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.reliability import DETAILED_YEARS, MEASURES, Tally
+from tiebenefits.engine.system.build import maintenance_schedule
 from tiebenefits.engine.system.model import System
+from tiebenefits.schemas.case import Case
 
 _TAIL_PERCENTILES = (90.0, 95.0, 99.0, 99.9)
 _FEW_LOSSES = 0.1  # a relative standard error
@@ -25,13 +27,10 @@ def reliability_tables(system: System, tally: Tally) -> dict[str, pd.DataFrame]:
     }
 
 
-def reliability_summary(reliability: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    keys = ["lole", "lolh", "eue_mwh", "lole_se", "lolh_se", "eue_mwh_se"]
-    figures = reliability.set_index("area")[keys]
-    return {
-        str(area): {key: None if np.isnan(row[key]) else float(row[key]) for key in keys}
-        for area, row in figures.iterrows()
-    }
+def system_tables(case: Case, pool: Pool, adjustment: Floats) -> dict[str, pd.DataFrame]:
+    """The maintenance schedule and the days on which each emergency step is needed, where the case has them."""
+    tables = {"maintenance_schedule": maintenance_schedule(case), "steps_needed": steps_needed(case, pool, adjustment)}
+    return {name: table for name, table in tables.items() if len(table)}
 
 
 def imprecise_areas(reliability: pd.DataFrame, years: int) -> list[str]:

@@ -31,8 +31,9 @@ class Slopes:
     reach_mw: Floats  # how far they are trusted
 
 
-def years_for_slopes(years: int, noise: float) -> int:
-    return min(years, max(250, int((noise / _SLOPE_NOISE) ** 2)))
+def years_for_slopes(years: int, noise: Floats, study_row: int) -> int:
+    """The neighbours' slopes matter less to the result than the study area's, so they may be rougher."""
+    return min(years, max(250, int((max(noise[study_row], noise.max() / 4) / _SLOPE_NOISE) ** 2)))
 
 
 def _nudged(
@@ -82,6 +83,13 @@ class Resamples:
         self.counts[:, :blocks] = np.random.default_rng(seed).multinomial(blocks, [1 / blocks] * blocks, REPLICATES)
         sizes = years // BLOCKS + (np.arange(BLOCKS) < years % BLOCKS)
         self.counts *= (years / (self.counts @ sizes))[:, None]
+        self._shares = sizes[:blocks] / years
+
+    def standard_error(self, by_block: Floats) -> Floats:
+        """Of the sum over blocks, for each column. A single year gives NaN."""
+        blocks = len(self._shares)
+        residual = by_block[:blocks] - np.outer(self._shares, by_block.sum(axis=0))
+        return np.sqrt(np.square(residual).sum(axis=0) * (blocks / (blocks - 1) if blocks > 1 else np.nan)).round(12)
 
     def recalibration_mw(self, area_days: Floats, slopes: Slopes, movable: np.ndarray) -> Floats:
         """(resample, adjusted area): the moves that put each resample's areas back at the calibrated LOLE."""

@@ -10,7 +10,7 @@ from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.calibration.unreachable import unreachable
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.evaluate import block_loss_days
-from tiebenefits.engine.kernels.arrays import Floats
+from tiebenefits.engine.kernels.arrays import Flags, Floats
 from tiebenefits.engine.system.model import System
 
 
@@ -18,7 +18,7 @@ from tiebenefits.engine.system.model import System
 class Estimate:
     adjustment_mw: Floats  # by adjusted area
     slopes: Floats
-    noise: float  # the largest relative standard error of an area's LOLE, for one simulated year
+    noise: Floats  # the relative standard error of each area's LOLE, for one simulated year
 
 
 def pilot_years(system: System, target: float, years: int) -> int:
@@ -59,8 +59,8 @@ def search_on(draws: Draws, spread: Spread, target: float) -> Search:
     return Search(evaluate, target, spread.lowest_mw, spread.highest_mw)
 
 
-def estimate(draws: Draws, spread: Spread, target: float, *, allow_short: bool = False) -> Estimate:
-    """`allow_short` leaves an area that cannot be made reliable enough at its upper bound, for proxy units to mend."""
+def estimate(draws: Draws, spread: Spread, target: float, *, may_stay_short: Flags | bool = False) -> Estimate:
+    """An area that `may_stay_short` is left at its upper bound if that is not enough, for proxy units to mend."""
     search = search_on(draws, spread, target)
     guess, scale = first_guess(draws.system, spread, target)
     point = search.bounded(guess)
@@ -76,8 +76,8 @@ def estimate(draws: Draws, spread: Spread, target: float, *, allow_short: bool =
             break
     error = search.error(point)
     hopeless = pinned & (np.abs(error) > 1.0)
-    if hopeless.any() and not (allow_short and (error[hopeless] > 0).any()):
+    if hopeless.any() and not (hopeless & may_stay_short & (error > 0)).any():
         raise unreachable(draws, spread, point, hopeless, target)
     days = np.sum(draws.ask(block_loss_days, spread.by_zone(point)), axis=0)[: draws.years, spread.areas]
     deviation = days.std(axis=0) * np.sqrt(len(days) / draws.years)
-    return Estimate(point, slopes, float((deviation / np.maximum(search.lole(point), target)).max()))
+    return Estimate(point, slopes, deviation / np.maximum(search.lole(point), target))

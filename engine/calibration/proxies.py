@@ -8,7 +8,7 @@ import numpy as np
 from tiebenefits.engine.calibration.pilot import Estimate, estimate, pilot_years
 from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.draws import Draws
-from tiebenefits.engine.kernels.arrays import Floats
+from tiebenefits.engine.kernels.arrays import Flags, Floats
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.reliability import zone_lole
 from tiebenefits.engine.system.build import build_system
@@ -26,12 +26,13 @@ def spread_for(case: Case, system: System) -> Spread:
     return Spread.of(system, np.array(areas, np.int64), rule.removal)
 
 
+def takes_proxies(case: Case, system: System, spread: Spread) -> Flags:
+    return np.isin(np.array(system.areas)[spread.areas], case["proxy_units"]["area"].to_numpy(str))
+
+
 def short_areas(case: Case, system: System, spread: Spread, adjustment_mw: Floats) -> list[int]:
     """The areas that take proxy units, and would otherwise need firm MW added."""
-    takers = set(case["proxy_units"]["area"])
-    return [
-        area for area, mw in zip(spread.areas, adjustment_mw, strict=True) if mw > 0 and system.areas[area] in takers
-    ]
+    return spread.areas[takes_proxies(case, system, spread) & (adjustment_mw > 0)].tolist()
 
 
 def one_more_each(draws: Draws, areas: list[int], zone_mw: Floats) -> Counter[str]:
@@ -43,31 +44,27 @@ def one_more_each(draws: Draws, areas: list[int], zone_mw: Floats) -> Counter[st
 
 
 def estimate_with_proxies(
-    case: Case, pool: Pool, months: tuple[int, ...] | None, target: float, proxies: Mapping[str, int]
-) -> tuple[Estimate, dict[str, int]]:
-    """The pilot calibration, with as many units added to `proxies` as leave no such area short."""
+    case: Case, system: System, pool: Pool, months: tuple[int, ...] | None, target: float, proxies: Mapping[str, int]
+) -> tuple[Estimate, dict[str, int], System]:
+    """The pilot calibration, with as many units added to the `proxies` in `system` as leave no such area short."""
     simulation, counts = case.settings.simulation, Counter(proxies)
-
-    def pilot() -> Draws:
-        system = build_system(with_proxy_units(case, counts), months=months)
-        years = pilot_years(system, target, simulation.years)
-        return Draws(pool, system, simulation.seed, years, pieces=pool.workers)
-
-    draws = pilot()
+    years = pilot_years(system, target, simulation.years)
+    draws = Draws(pool, system, simulation.seed, years, pieces=pool.workers)
     while True:
-        spread = spread_for(case, draws.system)
-        found = estimate(draws, spread, target, allow_short=not case["proxy_units"].empty)
-        short = short_areas(case, draws.system, spread, found.adjustment_mw)
+        spread = spread_for(case, system)
+        found = estimate(draws, spread, target, may_stay_short=takes_proxies(case, system, spread))
+        short = short_areas(case, system, spread, found.adjustment_mw)
         if not short:
-            return found, dict(sorted(counts.items()))
+            return found, dict(sorted(counts.items())), system
         zone_mw = spread.by_zone(np.where(np.isin(spread.areas, short), 0.0, found.adjustment_mw))
         while short:
             counts += one_more_each(draws, short, zone_mw)
             if counts.total() > MOST_PROXY_UNITS:
                 raise UnreachableTargetError(
-                    f"{draws.system.areas[short[0]]} is still short of the target LOLE after {MOST_PROXY_UNITS} proxy "
+                    f"{system.areas[short[0]]} is still short of the target LOLE after {MOST_PROXY_UNITS} proxy "
                     f"units, most of them in {counts.most_common(1)[0][0]}. Check its load, or use larger units."
                 )
-            draws = pilot()
+            system = build_system(with_proxy_units(case, counts), months=months)
+            draws = Draws(pool, system, simulation.seed, years, pieces=pool.workers)
             lole = draws.lole(zone_mw)[0]
             short = [area for area in short if lole[area] > target]

@@ -58,7 +58,7 @@ def _finish_on_edge(
 def _finish(draws: Draws, spread: Spread, search: Search, point: Floats, estimate: Estimate) -> tuple[Floats, bool]:
     point, slopes = search.newton(point, estimate.slopes, 0.01, 6)
     scale = scale_mw(slopes)
-    least_reach = 0.01 + min(4 * estimate.noise**2 / draws.years, 0.1)  # room for a few single days
+    least_reach = 0.01 + np.minimum(4 * estimate.noise**2 / draws.years, 0.1)  # room for a few single days
     for widening in (1, 3, 6):
         reach = np.minimum(widening * (2 * np.abs(search.newton_step(point, slopes)) + least_reach * scale), scale)
         box = np.array([search.bounded(point - reach), search.bounded(point + reach)])

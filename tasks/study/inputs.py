@@ -1,0 +1,52 @@
+"""Which of a case's inputs each stage depends on, as hashes by name."""
+
+import pandas as pd
+
+from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.tables import STUDY_TABLES
+from tiebenefits.tasks.store import digest, table_digest
+
+# A table is taken to affect the simulation unless it is named here, so that a new one cannot be forgotten.
+_NOT_SIMULATED = ("ties", "imports", "rights_holders", "states")
+_NETWORK = ("links", "interfaces", "interface_links", "limits")
+
+
+def _hash(name: str, table: pd.DataFrame) -> str:
+    in_order = "timestamp" in table or name == "emergency_steps"
+    return digest(table[sorted(table.columns)]) if in_order else table_digest(table)
+
+
+def table_hashes(case: Case) -> dict[str, str]:
+    names = [table.name for table in STUDY_TABLES if table.name != "states"]
+    return {name: _hash(name, case[name]) for name in names if name in case.tables and len(case[name])}
+
+
+def model_inputs(case: Case, hashes: dict[str, str]) -> dict[str, object]:
+    """Everything that decides who is short in a given year at given adjustments."""
+    settings = case.settings
+    return {name: value for name, value in hashes.items() if name not in _NOT_SIMULATED} | {
+        "study_area": settings.study_area,
+        "timezone": settings.timezone,
+        "seed": settings.simulation.seed,
+        "simulation.lole": settings.simulation.lole,
+        "simulation.summer_months": sorted(set(settings.simulation.summer_months)),
+        "network settings": settings.network,
+        "voltage_reduction settings": settings.voltage_reduction,
+    }
+
+
+def sample_inputs(case: Case, model: dict[str, object]) -> dict[str, object]:
+    """The sample screens each area alone, so of the links between areas it needs only their outages."""
+    area_of, links = case["zones"].set_index("zone")["area"], case["links"]
+    is_inner = links["from_zone"].map(area_of).to_numpy() == links["to_zone"].map(area_of).to_numpy()
+    members, interfaces, limits = case["interface_links"], case["interfaces"], case["limits"]
+    members = members[members["link"].isin(links["link"][is_inner])]
+    inner = {
+        "links": links[is_inner],
+        "outages of links between areas": links.loc[~is_inner & (links["eford"] > 0), ["link", "eford", "mttr_hours"]],
+        "interfaces": interfaces[interfaces["interface"].isin(members["interface"])],
+        "interface_links": members,
+        "limits": limits[limits["link"].isin(links["link"][is_inner]) | limits["interface"].isin(members["interface"])],
+    }
+    kept = {name: value for name, value in model.items() if name not in (*_NETWORK, "simulation.lole", "study_area")}
+    return kept | {name: table_digest(table) for name, table in inner.items() if len(table)}

@@ -1,0 +1,23 @@
+"""A chunk of the sample as Parquet. This runs on the workers, which share no folder with the store."""
+
+import numpy as np
+import pandas as pd
+
+from tiebenefits.engine.kernels.screen import Records
+from tiebenefits.engine.sample import Sample
+from tiebenefits.engine.system.model import System
+from tiebenefits.tasks.store import decode_table, encode_table
+
+
+def encode_sample(sample: Sample) -> bytes:
+    from tiebenefits.schemas.artifacts.sample import HOURS_AT_RISK
+
+    *scalars, outage = sample.records
+    outages = pd.DataFrame(outage, copy=False).add_prefix("outage_")
+    return encode_table(outages.assign(**dict(zip(Records._fields, scalars, strict=False))), HOURS_AT_RISK)
+
+
+def decode_sample(system: System, years: range, content: bytes) -> Sample:
+    table = decode_table(content)
+    scalars = (np.array(table.pop(name)) for name in Records._fields[:-1])
+    return Sample.of(system, years, Records(*scalars, np.array(table, order="C")))  # type: ignore[call-arg]
