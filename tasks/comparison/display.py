@@ -71,10 +71,12 @@ def _figure_tables(comparison: Comparison) -> list[Table]:
     groups: dict[str, list[dict[str, str]]] = {}
     for figure in comparison.figures:
         path = figure.path
-        if path[0] in _BENEFITS:
+        season, within = (path[1], path[2:]) if path[0] == "seasons" and len(path) > 2 else ("", path)
+        if within[0] in _BENEFITS:
             if path[-1] in ("total_mw", "final_mw"):
-                label = "Total" if len(path) == 1 else f"{path[1]} ({path[0].removesuffix('s')})"
-                groups.setdefault("Tie benefits, MW", []).append(_row(label, figure))
+                label = "Total" if len(within) == 1 else f"{within[1]} ({within[0].removesuffix('s')})"
+                caption = f"Tie benefits in {season}, MW" if season else "Tie benefits, MW"
+                groups.setdefault(caption, []).append(_row(label, figure))
         else:
             depth = min(len(path) - 1, 1 if path[0] in _BY_AREA else 2)
             caption = ": ".join(map(heading, path[:depth])) or "Other figures"
