@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class Case:
     notes: tuple[Problem, ...] = ()  # how the files were understood; unlike warnings, these are no part of a result
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        return self.tables[name] if name in self.tables else complete(TABLES[name], pd.DataFrame())
+        return self.tables[name] if name in self.tables else _empty(TABLES[name]).copy(deep=False)
 
     def with_tables(self, **tables: pd.DataFrame) -> "Case":
         """A copy with some tables replaced. Optional columns may be left out."""
@@ -49,18 +50,22 @@ class Case:
         return replace(self, settings=Settings.model_validate(changed))
 
 
+@cache
+def _empty(table: Table) -> pd.DataFrame:
+    return complete(table, pd.DataFrame())
+
+
 def complete(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """Give a table all of its described columns, with blanks at their defaults."""
-    frame = frame.copy()
-    for column in table.columns:
-        values = frame[column.name] if column.name in frame else pd.Series(np.nan, index=frame.index, dtype=object)
-        frame[column.name] = _filled(column, values)
-    return frame
+    blank = pd.Series(np.nan, index=frame.index, dtype=object)
+    filled = {column.name: _filled(column, frame.get(column.name, blank)).array for column in table.columns}
+    return pd.DataFrame({name: frame[name].array for name in frame.columns} | filled, index=frame.index)
 
 
 def _filled(column: Column, values: pd.Series) -> pd.Series:
     if column.kind == "text":
-        return values.astype(object).where(values.notna() & (values != ""), column.default or "").astype("str")
+        texts = values.to_numpy(dtype=object, na_value="")
+        return pd.Series(np.where(texts == "", column.default or "", texts), index=values.index, dtype="str")
     if column.kind == "flag":
         return values.astype(object).where(values.notna(), bool(column.default)).astype(bool)
     if column.kind in ("date", "timestamp"):

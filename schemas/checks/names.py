@@ -12,6 +12,8 @@ def duplicate_rows(case: Case, table: Table) -> Iterator[Problem]:
     if not table.key:
         return
     keys = case[table.name][list(table.key)]
+    if not keys.duplicated().any():
+        return
     required = [column.name for column in table.columns if column.required and column.name in table.key]
     keys = keys[(keys[required].notna() & (keys[required] != "")).all(axis=1)]
     first_rows: dict[tuple[str | None, ...], int] = {}

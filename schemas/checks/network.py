@@ -1,6 +1,8 @@
 """Checks of links, interfaces, ties and contracts."""
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,30 +14,51 @@ from tiebenefits.schemas.checks.sizes import MAX_AREAS, MAX_TIES, MAX_ZONES
 from tiebenefits.schemas.errors import Problem
 
 
-def _placed_links(case: Case) -> pd.DataFrame:
+class _Link(NamedTuple):
+    row: int
+    name: str
+    tie: str
+    from_area: str
+    to_area: str
+    forward_mw: float
+    reverse_mw: float
+
+
+def _placed_links(case: Case) -> list[_Link]:
     """The links whose zones are both known, with the areas at their ends."""
-    area_of = dict(zip(case["zones"]["zone"], case["zones"]["area"], strict=True))
+    area_of = dict(zip(case["zones"]["zone"].tolist(), case["zones"]["area"].tolist(), strict=True))
     links = case["links"]
-    links = links[links["from_zone"].isin(list(area_of)) & links["to_zone"].isin(list(area_of))]
-    links = links.assign(from_area=links["from_zone"].map(area_of), to_area=links["to_zone"].map(area_of))
-    return links[(links["from_area"] != "") & (links["to_area"] != "")]
+    columns = (links[name].tolist() for name in ("link", "tie", "from_zone", "to_zone", "forward_mw", "reverse_mw"))
+    return [
+        _Link(row, name, tie, area_of[start], area_of[end], forward, reverse)
+        for row, name, tie, start, end, forward, reverse in zip(links.index, *columns, strict=True)
+        if area_of.get(start) and area_of.get(end)
+    ]
 
 
-def _border_links(case: Case) -> pd.DataFrame:
-    """The links between the study area and a neighbour, with that neighbour and the limit toward the study area."""
-    links, study_area = _placed_links(case), case.settings.study_area
-    links = links[(links["from_area"] == study_area) != (links["to_area"] == study_area)]
-    inward = links["to_area"] == study_area
-    return links.assign(
-        area=links["from_area"].where(inward, links["to_area"]),
-        import_capability_mw=links["forward_mw"].where(inward, links["reverse_mw"]),
-    )
+def _border_links(case: Case) -> list[_Link]:
+    """The links between the study area and a neighbour, each turned so that forward is toward the study area."""
+    home = case.settings.study_area
+    return [
+        link if link.to_area == home else _Link(*link[:3], link.to_area, home, link.reverse_mw, link.forward_mw)
+        for link in _placed_links(case)
+        if (link.from_area == home) != (link.to_area == home)
+    ]
+
+
+def _links_by_tie(case: Case) -> dict[str, list[_Link]]:
+    ties: dict[str, list[_Link]] = {}
+    for link in _border_links(case):
+        if link.tie:
+            ties.setdefault(link.tie, []).append(link)
+    return ties
 
 
 def implied_ties(case: Case) -> pd.DataFrame:
     """Each tie's area and import capability as its links give them, indexed by its name."""
-    links = _border_links(case)
-    return links[links["tie"] != ""].groupby("tie", sort=False).agg({"area": "first", "import_capability_mw": "sum"})
+    ties = _links_by_tie(case)
+    rows = [(links[0].from_area, math.fsum(link.forward_mw for link in links)) for links in ties.values()]
+    return pd.DataFrame(rows, index=list(ties), columns=["area", "import_capability_mw"])
 
 
 def size_of_network(case: Case) -> Iterator[Problem]:
@@ -61,32 +84,33 @@ def tie_links(case: Case) -> Iterator[Problem]:
     name = case.settings.study_area
     if name not in set(case["zones"]["area"]):
         return
-    links, border = _placed_links(case), _border_links(case)
-    misplaced = (links["tie"] != "") & ~links.index.isin(border.index)
     message = f"names a tie, but the link does not join {name} to a neighbour. Leave it blank, or check the zones."
-    yield from in_cells(case, "links", misplaced, "tie", message)
-    for _, own in border[border["tie"] != ""].groupby("tie", sort=False):
-        if (areas := own["area"]).nunique() > 1:
-            message = f"goes to {listed(areas.unique())}, but a tie has one neighbour. Give each its own tie."
-            yield in_cell(case, "links", areas.index[areas != areas.iloc[0]][0], "tie", message)
+    for link in _placed_links(case):
+        if link.tie and (link.from_area == name) == (link.to_area == name):
+            yield in_cell(case, "links", link.row, "tie", message)
+    for links in _links_by_tie(case).values():
+        if strays := [link for link in links if link.from_area != links[0].from_area]:
+            areas = listed(dict.fromkeys(link.from_area for link in links))
+            message = f"goes to {areas}, but a tie has one neighbour. Give each its own tie."
+            yield in_cell(case, "links", strays[0].row, "tie", message)
 
 
 def links_without_ties(case: Case) -> Iterator[Problem]:
-    border = _border_links(case)
-    for row, link, area in border.loc[border["tie"] == "", ["link", "area"]].itertuples():
-        message = f"is blank, but {link!r} joins {case.settings.study_area} to {area}. Name the tie that it is part of."
-        yield in_cell(case, "links", row, "tie", message)
+    for link in _border_links(case):
+        if not link.tie:
+            message = f"is blank, but {link.name!r} joins {link.to_area} to {link.from_area}. Name its tie."
+            yield in_cell(case, "links", link.row, "tie", message)
 
 
 def too_many_ties(case: Case) -> Iterator[Problem]:
-    if (count := len(implied_ties(case))) > MAX_TIES:
+    if (count := len(_links_by_tie(case))) > MAX_TIES:
         message = f"has {count} ties, and the limit is {MAX_TIES}: each doubles the states. Let some links share a tie."
         yield Problem(message, file_of(case, "links"))
 
 
 def no_ties(case: Case) -> Iterator[Problem]:
     all_placed = len(_placed_links(case)) == len(case["links"])
-    if case.settings.study_area in set(case["zones"]["area"]) and all_placed and _border_links(case).empty:
+    if case.settings.study_area in set(case["zones"]["area"]) and all_placed and not _border_links(case):
         yield Problem(
             f"No link joins {case.settings.study_area} to another area, so there is no tie to study. "
             "Add one to `links`, or use `tiebenefits assess` for the reliability of the case as it is."
@@ -118,8 +142,8 @@ def interface_terms(case: Case) -> Iterator[Problem]:
     yield from in_cells(
         case, "interface_links", terms["sign"].notna() & (terms["sign"].abs() != 1), "sign", "must be 1 or -1."
     )
-    inner = links[links["from_area"] == links["to_area"]]
-    inside = terms["link"].map(dict(zip(inner["link"], inner["from_area"], strict=True))).dropna()
+    inner = {link.name: link.from_area for link in links if link.from_area == link.to_area}
+    inside = terms["link"].map(inner).dropna()
     for _, areas in inside.groupby(terms["interface"], sort=False):
         if areas.nunique() > 1:
             message = (

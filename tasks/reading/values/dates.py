@@ -4,12 +4,14 @@ import calendar
 import datetime as dt
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from tiebenefits.tasks.reading.forms.text import tidy
 
@@ -74,6 +76,8 @@ def read_moments(cells: Any, order: str | None = None, *, consecutive: bool = Fa
     """Read dates, with or without times. `consecutive` days can show their order even if none is past the 12th."""
     if isinstance(cells, pd.DatetimeIndex):
         return _from_index(cells)
+    if (times := _plain_iso(cells)) is not None:
+        return _from_index(times)
     readings = np.array([_reading(cell) for cell in cells.tolist()], dtype=float).reshape(-1, 4)
     month_first, day_first, seconds, offsets = readings.T
     order = _shown_order(month_first, day_first) or order
@@ -108,6 +112,17 @@ def _shown_order(month_first: np.ndarray, day_first: np.ndarray) -> str | None:
 
 def _is_blank(cell: Any) -> bool:
     return not tidy(cell) if isinstance(cell, str) else bool(pd.isna(cell))
+
+
+def _plain_iso(cells: np.ndarray) -> pd.DatetimeIndex | None:
+    """The fast way, for ISO times that all have an offset or all have none."""
+    if len(cells) < 1000 or not isinstance(cells[0], str):
+        return None
+    for zone in ("UTC", None):
+        with suppress(pa.ArrowException):
+            pa.array(cells[:1], pa.string()).cast(pa.timestamp("s", zone))  # failing on a whole column is slow
+            return pd.DatetimeIndex(pa.array(cells, pa.string()).cast(pa.timestamp("s", zone)).to_pandas())
+    return None
 
 
 def _from_index(times: pd.DatetimeIndex) -> Moments:

@@ -104,6 +104,12 @@ def test_a_june_to_may_leap_year(read):
     assert frame["timestamp"].iloc[-1] == pd.Timestamp("2020-05-31 23:00", tz=ZONE)
 
 
+@pytest.mark.parametrize("form", ["offset", "local"])
+def test_a_long_column_of_iso_times_is_read_like_a_short_one(read, form):
+    (header, label), hours = FORMS[form], hours_from("2019-10-01", 45)
+    assert list(read(header, [label(hour) for hour in hours])[0]["timestamp"]) == list(hours)
+
+
 def _every_day_24(start, days=3):
     walls = pd.date_range(start, periods=24 * days, freq="h")
     return [f"{wall:%Y-%m-%d},{wall.hour + 1}" for wall in walls], np.random.default_rng(1).integers(

@@ -79,8 +79,9 @@ def test_a_table_saved_in_any_form_reads_back_equal(
 
 
 _FRAGMENTS = [
-    b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0", b"\xff\xfe", b"\xef\xbb\xbf", b"\n", b"\n", b",", b",", b";", b'"', b"\0",
-    b"2019-03-10 02:00", b"2019-11-03 01:00", b"11/03/2019", b"24", b"02X", b"1e999", b"-1", b"1,234", b"%", b"A", b"43466.5",
+    b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0", b"\xff\xfe", b"\xef\xbb\xbf", b"\n", b"\n", b",", b",", b";", b'"',
+    b"\0", b"2019-03-10 02:00", b"2019-11-03 01:00", b"11/03/2019", b"24", b"02X", b"1e999", b"-1", b"1,234", b"%",
+    b"A", b"43466.5",
 ]  # fmt: skip
 _STARTS = [b"", f"{HEADER}\n".encode(), b"timestamp,A\n", b"date,he,A\n", b"unit,start,end\n", b"link,months\n"]
 
