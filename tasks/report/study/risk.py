@@ -22,10 +22,11 @@ def reliability(material: Material) -> Blocks:
     if not material.has("reliability"):
         return []
     daily_peak = material.case.settings.simulation.lole == "daily-peak"
+    adjusted = material.has("calibration") and bool(material.tables["calibration"]["adjusted"].any())
     other, header = ("lole_any_hour", "LOLE on any hour") if daily_peak else ("lole_daily_peak", "LOLE on daily peaks")
     columns: list[Column | str] = ["area", *INDICES, "eue_ppm", Column(other, header, "", f"{other}_se")]
     blocks: Blocks = [
-        f"With all ties in{', after calibration' * material.has('calibration')}. LOLE counts the days on which "
+        f"With all ties in{', after calibration' * adjusted}. LOLE counts the days on which "
         f"{'the peak hour' if daily_peak else 'any hour'} is short, LOLH counts the short hours, and EUE is the energy "
         "not served. An area is short when any of its zones is. ± is one standard error.",
         Table(material.tables["reliability"], columns),
