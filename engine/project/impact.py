@@ -1,14 +1,16 @@
 """Megawatt impact, section 11.3.e(vi)(A) of Attachment Y: the generation that a project displaces at equal LOLE."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tiebenefits.engine.draws import Draws
-from tiebenefits.engine.evaluate import block_loss_days
+from tiebenefits.engine.evaluate import block_loss_days, lost_areas
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import Pool
+from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
 from tiebenefits.schemas.errors import UnreachableTargetError
 
@@ -29,11 +31,12 @@ class Impact:
 
 def loss_days(pool: Pool, system: System, seed: int, years: int) -> Floats:
     """The study area's days of lost load in each block of years, with the system as it is."""
-    return _block_days(Draws(pool, system, seed, years), system.no_adjustment)
+    parts = Draws(pool, system, seed, years).ask(block_loss_days, system.no_adjustment)
+    return np.sum(parts, axis=0)[:, system.study]
 
 
-def _block_days(draws: Draws, adjustment: Floats) -> Floats:
-    return np.sum(draws.ask(block_loss_days, adjustment), axis=0)[:, draws.system.study]
+def _spells_with_loss(system: System, sample: Sample, adjustment: Floats) -> Sample:
+    return sample.spells_with(system, lost_areas(system, sample, adjustment)[:, system.study])
 
 
 class _Removal:
@@ -47,10 +50,17 @@ class _Removal:
             raise UnreachableTargetError("the study area has no generation that the project could displace")
         self.shares = self.capacity_mw / self.total_mw
         self.tried: dict[float, Floats] = {}
+        self._losses: list[Any] = []
 
     def days(self, removed_mw: float) -> Floats:
+        """The study area's days of lost load in each block of years."""
         if removed_mw not in self.tried:
-            self.tried[removed_mw] = _block_days(self.draws, -removed_mw * self.shares)
+            pool, system, adjustment = self.draws.pool, self.draws.shared_system, -removed_mw * self.shares
+            if removed_mw > max(self.tried, default=-1.0):
+                # A day that survives this removal survives any smaller one, so the search need not look at it again.
+                self._losses = self.draws.submit(_spells_with_loss, adjustment)
+            parts = pool.gather([pool.submit(block_loss_days, system, chunk, adjustment) for chunk in self._losses])
+            self.tried[removed_mw] = np.sum(parts, axis=0)[:, self.draws.system.study]
         return self.tried[removed_mw]
 
     def least_mw(self, target_days: float, guess_mw: float = 0.0, tolerance_mw: float = _TOLERANCE_MW) -> float | None:
