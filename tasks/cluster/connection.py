@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from importlib.machinery import ModuleSpec
+from multiprocessing import resource_tracker
 from typing import Any
 
 import dask
@@ -40,6 +41,7 @@ def start_local(workers: int, stack: ExitStack) -> Client:
     _quieten()
     dask.config.set(_LOCAL_SETTINGS)
     _hide_main_module(stack)
+    _block_ctrl_c()
     scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="tiebenefits-", ignore_cleanup_errors=True))
     try:
         cluster = LocalCluster(
@@ -61,6 +63,13 @@ def start_local(workers: int, stack: ExitStack) -> Client:
     stack.callback(cluster.close)
     stack.callback(cluster.sync, _stop_workers, cluster)
     return stack.enter_context(Client(cluster, set_as_default=False))
+
+
+def _block_ctrl_c() -> None:
+    """Workers inherit this from the pool's own thread, which covers the seconds before `dask_setup` runs."""
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()  # Starting it later would lift the block.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
 def _hide_main_module(stack: ExitStack) -> None:

@@ -1,13 +1,17 @@
 """Real processes for the tests, all on loopback."""
 
+import contextlib
 import json
 import os
+import re
+import signal
 import socket
 import subprocess
 import sys
 import time
 
 import httpx
+import psutil
 
 TIEBENEFITS = [sys.executable, "-m", "tiebenefits.flows.cli"]
 
@@ -42,10 +46,20 @@ class PrefectApi:
         self.client = httpx.Client(base_url=url, trust_env=False, timeout=60)
 
     def get(self, path):
-        return self.client.get(path).raise_for_status().json()
+        return self._send("GET", path).json()
 
     def post(self, path, **body):
-        return self.client.post(path, json=body).raise_for_status().json()
+        return self._send("POST", path, body).json()
+
+    def patch(self, path, **body):
+        self._send("PATCH", path, body)
+
+    def _send(self, method, path, body=None):
+        def answer():
+            response = self.client.request(method, path, json=body)
+            return response.status_code != 503 and response  # SQLite is busy, and any client tries again.
+
+        return eventually(answer).raise_for_status()
 
     def task_runs(self, flow_run_id, count):
         """A flow run's tasks, once `count` of them have ended."""
@@ -111,3 +125,70 @@ class DaskCluster:
             )
         self.processes.append(process)
         return process
+
+
+class Running:
+    """A command in the background, in a process group of its own, as under a terminal."""
+
+    def __init__(self, log, *arguments, **options):
+        self._log = log
+        self._family = set()
+        with log.open("w") as output:
+            self.process = subprocess.Popen(
+                [*TIEBENEFITS, *map(str, arguments)],
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+                # A shell's background job ignores Ctrl-C, and so would its children.
+                preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) if os.name == "posix" else None,
+                **options,
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in self.descendants():
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        self.process.kill()
+        self.process.wait()
+
+    @property
+    def output(self):
+        return self._log.read_text(encoding="utf-8", errors="replace")
+
+    def descendants(self):
+        """Those still alive, of all that this has ever been seen to start."""
+        if self.process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                self._family.update(psutil.Process(self.process.pid).children(recursive=True))
+        return [process for process in self._family if _is_alive(process)]
+
+    def wait_for(self, pattern):
+        def found():
+            ended = self.process.poll() is not None
+            match = re.search(pattern, self.output)
+            assert match or not ended, self.output
+            self.descendants()
+            return match
+
+        return eventually(found, 300)
+
+    def press_ctrl_c(self):
+        self.descendants()
+        os.killpg(self.process.pid, signal.SIGINT)
+
+    def finish(self):
+        """The exit status, once nothing that the command started is left."""
+        eventually(lambda: (self.descendants(), self.process.poll())[1] is not None, 300)
+        eventually(lambda: not self.descendants(), 30)
+        assert "Traceback" not in self.output, self.output
+        return self.process.returncode
+
+
+def _is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
