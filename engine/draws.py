@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tiebenefits.engine.evaluate import loss_days
+from tiebenefits.engine.evaluate import block_loss_days
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import Sample, draw
@@ -23,6 +23,10 @@ def split_years(start: int, stop: int, pieces: int | None = None) -> list[range]
 
 def _ask(job: Callable[..., Any], system: System, sample: Sample, years: int, *arguments: Any) -> Any:
     return job(system, sample.until(system, years), *arguments)
+
+
+def _block_days(system: System, sample: Sample, adjustments: Floats) -> Floats:
+    return np.array([block_loss_days(system, sample, adjustment) for adjustment in adjustments])
 
 
 class Draws:
@@ -77,11 +81,15 @@ class Draws:
     def ask(self, job: Callable[..., Any], adjustments: Floats, *arguments: Any, years: int | None = None) -> list[Any]:
         return self.pool.gather(self.submit(job, adjustments, *arguments, years=years))
 
-    def lole(self, adjustments: Floats, years: int | None = None) -> Floats:
-        """(adjustment, area), with all ties in."""
+    def block_days(self, adjustments: Floats, years: int | None = None) -> Floats:
+        """(adjustment, block, area): expected days of lost load, with all ties in."""
         points, years = np.atleast_2d(adjustments), years or self.years
         new = np.array([point for point in points if (point.tobytes(), years) not in self._known])
         if len(new):
-            found = np.sum(self.ask(loss_days, new, years=years), axis=0) / years
-            self._known.update(((point.tobytes(), years), lole) for point, lole in zip(new, found, strict=True))
+            found = np.sum(self.ask(_block_days, new, years=years), axis=0)
+            self._known.update(((point.tobytes(), years), days) for point, days in zip(new, found, strict=True))
         return np.array([self._known[point.tobytes(), years] for point in points])
+
+    def lole(self, adjustments: Floats, years: int | None = None) -> Floats:
+        """(adjustment, area), with all ties in."""
+        return self.block_days(adjustments, years).sum(axis=1) / (years or self.years)

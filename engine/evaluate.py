@@ -73,7 +73,7 @@ def lost_in_states(system: System, sample: Sample, adjustment: Floats, states: I
     if len(stores.zone):
         find_state_losses_with_storage(*work, new_charge(stores, len(states)), *model, stores, *question, served, lost)
     else:
-        find_state_losses(*work, *model, *question, np.zeros(len(states)), served, lost)
+        find_state_losses(*work, *model, *question, np.zeros(len(states)), served.copy(), served, lost)
     return lost[:, np.argsort(order)]
 
 

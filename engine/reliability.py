@@ -60,7 +60,7 @@ def tally(system: System, sample: Sample, adjustment: Floats) -> Tally:
     short_rows = np.flatnonzero(short_areas)
     occasion, hour = sample.row_occasion[short_rows], rows.hour[rows.record[short_rows]]
     by_zone = np.where(by_zone > SHORT_MW, by_zone.round(7), 0.0)
-    shortfall = np.c_[system.by_area(by_zone), by_zone]
+    shortfall = np.asfortranarray(np.c_[system.by_area(by_zone), by_zone])
     weight, year, weather = sample.weight(system)[occasion], rows.year[occasion], sample.weather(system)[occasion]
     month_hour = system.calendar.day_month[rows.day[occasion]] * 24 + system.hour_of_day[hour]
     yearly = np.zeros((len(MEASURES), shortfall.shape[1], len(sample.years)))

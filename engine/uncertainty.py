@@ -19,7 +19,7 @@ from tiebenefits.engine.system.model import System
 REPLICATES = 500
 NUDGE = 0.25  # of each area's scale in MW
 _GRID_POINTS = 3000
-_SLOPE_NOISE = 0.035  # Slopes are measured on enough years to know LOLE to this share.
+_SLOPE_NOISE = 0.05  # Slopes are measured on enough years to know LOLE to this share.
 
 
 @dataclass(frozen=True)

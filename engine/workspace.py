@@ -74,7 +74,9 @@ def study_area_stores(system: System) -> Stores:
 
 
 def new_hour(system: System) -> Hour:
-    return Hour(*np.zeros((len(Hour._fields), len(system.zones) + 1)))
+    return Hour._make(
+        [*np.zeros((len(Hour._fields) - 1, len(system.zones) + 1)), np.zeros(system.outage_columns, np.int32)]
+    )
 
 
 def new_charge(stores: Stores, tracks: int = 1) -> Charge:

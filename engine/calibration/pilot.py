@@ -9,7 +9,6 @@ from tiebenefits.engine.calibration.search import Search, scale_mw
 from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.calibration.unreachable import unreachable
 from tiebenefits.engine.draws import Draws
-from tiebenefits.engine.evaluate import block_loss_days
 from tiebenefits.engine.kernels.arrays import Flags, Floats
 from tiebenefits.engine.system.model import System
 
@@ -78,6 +77,6 @@ def estimate(draws: Draws, spread: Spread, target: float, *, may_stay_short: Fla
     hopeless = pinned & (np.abs(error) > 1.0)
     if hopeless.any() and not (hopeless & may_stay_short & (error > 0)).any():
         raise unreachable(draws, spread, point, hopeless, target)
-    days = np.sum(draws.ask(block_loss_days, spread.by_zone(point)), axis=0)[: draws.years, spread.areas]
+    days = draws.block_days(spread.by_zone(point))[0][: draws.years, spread.areas]
     deviation = days.std(axis=0) * np.sqrt(len(days) / draws.years)
     return Estimate(point, slopes, deviation / np.maximum(search.lole(point), target))

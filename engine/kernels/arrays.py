@@ -125,6 +125,7 @@ class Hour(NamedTuple):
     trial: Floats  # scratch
     weight: Floats
     answer: Floats
+    down: Integers  # scratch: an outage row
 
 
 @group

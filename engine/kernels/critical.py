@@ -21,10 +21,10 @@ from tiebenefits.engine.kernels.arrays import (
     Stores,
     Supply,
 )
-from tiebenefits.engine.kernels.dispatch import is_short, serve_alone
+from tiebenefits.engine.kernels.dispatch import is_short, serve_alone, short_alone
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
-from tiebenefits.engine.kernels.losses import advance, read_row, restart_each_year
+from tiebenefits.engine.kernels.losses import advance, read_row, read_worst, restart_each_year
 from tiebenefits.engine.kernels.sharing import least_total, zones_of
 from tiebenefits.engine.kernels.storage import operate
 
@@ -48,6 +48,9 @@ def find_critical_mw(
     source = len(now.margin) - 1
     for occasion in range(len(rows.day)):
         restart_each_year(solver, rows, occasion)
+        read_worst(solver, now, calendar, supply, limits, rows, adjustment, occasion)
+        if not short_alone(solver, now, 0):
+            continue
         worst = 0.0
         for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
             if counted_areas != 0 and supply.peak_areas[rows.hour[rows.record[row]]] & counted_areas == 0:

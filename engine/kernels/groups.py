@@ -5,6 +5,7 @@ Numba would otherwise spell out every word of every array at each call, which mu
 
 from typing import Any, TypeVar
 
+from llvmlite import ir
 from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
@@ -50,4 +51,20 @@ class _Fields(AttributeTemplate):
 
 @lower_getattr_generic(GroupPointer)
 def _read_field(context: Any, builder: Any, pointer: GroupPointer, value: Any, name: str) -> Any:
-    return builder.load(cgutils.gep_inbounds(builder, value, 0, pointer.target.fields.index(name)))
+    place = pointer.target.fields.index(name)
+    kind = context.get_value_type(pointer.target.types[place])
+    return _load_constant(builder, cgutils.gep_inbounds(builder, value, 0, place), kind)
+
+
+def _load_constant(builder: Any, address: Any, kind: Any) -> Any:
+    """Told that an array's address and shape never change, LLVM lifts them out of loops and can vectorise."""
+    if not isinstance(kind, ir.Aggregate):
+        word = builder.load(address)
+        word.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return word
+    whole = kind(ir.Undefined)
+    for place, part in enumerate(kind.elements):
+        whole = builder.insert_value(
+            whole, _load_constant(builder, cgutils.gep_inbounds(builder, address, 0, place), part), place
+        )
+    return whole

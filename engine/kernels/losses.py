@@ -1,5 +1,7 @@
 """Passes over the hours at risk with all ties in: who is short each day, and by how much each hour."""
 
+import numpy as np
+
 from tiebenefits.engine.kernels.arrays import (
     Calendar,
     Charge,
@@ -22,13 +24,13 @@ from tiebenefits.engine.kernels.dispatch import (
     short_alone,
     short_areas,
 )
-from tiebenefits.engine.kernels.jit import inlined, kernel
+from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.sharing import all_served
 from tiebenefits.engine.kernels.simplex import restart
 from tiebenefits.engine.kernels.storage import begin, operate, rest
 
 
-@inlined
+@inner
 def read_row(
     solver: Solver,
     now: Hour,
@@ -46,6 +48,46 @@ def read_row(
     read_margins(now, supply, adjustment, outage, hour, calendar.day_month[day], rows.level[occasion])
     read_limits(solver, limits, outage, day, ALL_TIES)
     return hour
+
+
+@inner
+def read_worst(
+    solver: Solver,
+    now: Hour,
+    calendar: Calendar,
+    supply: Supply,
+    limits: Limits,
+    rows: Rows,
+    adjustment: Floats,
+    occasion: int,
+) -> None:
+    """Set each margin and limit to its worst over the occasion. What can be served then can be in each of its rows."""
+    day, zones = rows.day[occasion], len(adjustment)
+    for zone in range(zones):
+        now.trial[zone] = now.answer[zone] = np.inf
+    for column in range(zones, len(now.down)):
+        now.down[column] = 0
+    for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
+        hour, outage = rows.hour[rows.record[row]], rows.outage[rows.record[row]]
+        read_margins(now, supply, adjustment, outage, hour, calendar.day_month[day], rows.level[occasion])
+        for zone in range(zones):
+            now.trial[zone] = min(now.trial[zone], now.margin[zone])
+            now.answer[zone] = min(now.answer[zone], now.relief[zone])
+        for column in range(zones, len(now.down)):
+            now.down[column] |= outage[column]
+    for zone in range(zones):
+        now.margin[zone], now.relief[zone] = now.trial[zone], now.answer[zone]
+    read_limits(solver, limits, now.down, day, ALL_TIES)
+
+
+@inlined
+def _suspects(solver: Solver, now: Hour, areas: int) -> int:
+    """Of these areas, those that may be short even with help."""
+    found = 0
+    for area in range(network(solver)):
+        if areas >> area & 1 and short_alone(solver, now, area):
+            found |= 1 << area
+    return found if found != 0 and not all_served(solver, network(solver), now.margin, now.weight) else 0
 
 
 @inlined
@@ -80,17 +122,15 @@ def find_loss_days(
     for occasion in range(len(rows.day)):
         restart_each_year(solver, rows, occasion)
         first, count = rows.first_row[occasion], rows.first_row[occasion + 1] - rows.first_row[occasion]
-        found = 0
+        read_worst(solver, now, calendar, supply, limits, rows, adjustment, occasion)
+        suspects, found = _suspects(solver, now, -1), 0
         for turn in range(count):
             row = first + (turn + count // 2) % count  # The middle hour is the likeliest to settle the day.
-            open_areas = ~found & (supply.peak_areas[rows.hour[rows.record[row]]] if peak_only else -1)
+            open_areas = suspects & ~found & (supply.peak_areas[rows.hour[rows.record[row]]] if peak_only else -1)
             if open_areas == 0:
                 continue
             read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
-            suspect = False
-            for area in range(network(solver)):
-                suspect = suspect or (open_areas >> area & 1 == 1 and short_alone(solver, now, area))
-            if suspect and not all_served(solver, network(solver), now.margin, now.weight):
+            if turn == 0 or _suspects(solver, now, open_areas) != 0:
                 serve_each_alone(solver, now)
                 serve_together(solver, now)
                 found |= open_areas & short_areas(solver, now.helped)
@@ -120,6 +160,10 @@ def find_shortfalls(
         restart_each_year(solver, rows, rows.first_occasion[spell])
         previous = -1
         for occasion in range(rows.first_occasion[spell], rows.first_occasion[spell + 1]):
+            if len(stores.zone) == 0:
+                read_worst(solver, now, calendar, supply, limits, rows, adjustment, occasion)
+                if _suspects(solver, now, -1) == 0:
+                    continue
             for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
                 hour = read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
                 tight = serve_each_alone(solver, now)

@@ -28,8 +28,8 @@ from tiebenefits.engine.kernels.dispatch import (
     short_alone,
 )
 from tiebenefits.engine.kernels.jit import inlined, kernel
-from tiebenefits.engine.kernels.losses import advance, read_row, restart_each_year
-from tiebenefits.engine.kernels.sharing import least_total, zones_of
+from tiebenefits.engine.kernels.losses import advance, read_row, read_worst, restart_each_year
+from tiebenefits.engine.kernels.sharing import all_served, least_total, zones_of
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 from tiebenefits.engine.kernels.storage import operate
 
@@ -67,16 +67,17 @@ def _settle_hour(
     study: int,
     states: Integers,
     most_import: Floats,
+    safe: Flags,
     served: Flags,
     lost: Flags,
 ) -> None:
-    """Mark the states in which the study area is short this hour, among those not marked yet."""
+    """Mark the states in which the study area is short this hour, among those not yet `lost` or `safe` all day."""
     whole, clear = network(solver), SHORT_MW * (len(now.alone) + 1)
     deficit = -_sum(solver, study, now.supply)
     sole_claimant = _sum(solver, whole, now.alone) <= _sum(solver, study, now.alone)
     for state in range(len(states)):
         lost[state] |= deficit - most_import[state] > clear
-        served[state] = False
+        served[state] = safe[state]
     for turn in range(len(states)):
         state = turn - 1 if turn > 0 else len(states) - 1  # The fullest state first: it often settles them all.
         if lost[state] or served[state]:
@@ -92,6 +93,22 @@ def _settle_hour(
             lost[state] = is_short(solver, study, now.helped)
 
 
+@inlined
+def _mark_safe(
+    solver: Solver, now: Hour, limits: Limits, day: int, states: Integers, hopeless: Flags, safe: Flags
+) -> None:
+    """With the day's worst margins in `now`, mark the states in which nobody is short even so."""
+    for turn in range(len(states)):
+        state = turn - 1 if turn > 0 else len(states) - 1
+        if hopeless[state] or safe[state]:
+            continue
+        read_limits(solver, limits, now.down, day, states[state])
+        if all_served(solver, network(solver), now.margin, now.weight):
+            _mark_supersets(states, states[state], safe)
+        elif turn == 0:
+            return
+
+
 @kernel
 def find_state_losses(
     solver: Solver,
@@ -105,32 +122,36 @@ def find_state_losses(
     study: int,
     states: Integers,
     most_import: Floats,
+    safe: Flags,
     served: Flags,
     lost: Flags,
 ) -> None:
     """Set `lost[occasion, state]` in a system without storage. States with fewer ties should come first."""
     for occasion in range(len(rows.day)):
         restart_each_year(solver, rows, occasion)
+        read_worst(solver, now, calendar, supply, limits, rows, adjustment, occasion)
+        if not short_alone(solver, now, study):
+            continue
         first, count = rows.first_row[occasion], rows.first_row[occasion + 1] - rows.first_row[occasion]
-        day, ready = rows.day[occasion], False
+        day, deficit = rows.day[occasion], -_sum(solver, study, now.margin)
+        for state in range(len(states)):
+            most_import[state] = _most_import(limits, day, states[state])
+            served[state], safe[state] = deficit > most_import[state], False
+        _mark_safe(solver, now, limits, day, states, served, safe)
         for turn in range(count):
+            unsettled = False
+            for state in range(len(states)):
+                unsettled |= not (lost[occasion, state] or safe[state])
+            if not unsettled:
+                break
             row = first + (turn + count // 2) % count
             if peak_only and not supply.peak_areas[rows.hour[rows.record[row]]] >> study & 1:
                 continue
             read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
-            if not short_alone(solver, now, study):
-                continue
-            for state in range(0 if ready else len(states)):
-                most_import[state] = _most_import(limits, day, states[state])
-            ready = True
-            serve_each_alone(solver, now)
-            outage = rows.outage[rows.record[row]]
-            _settle_hour(solver, now, limits, outage, day, study, states, most_import, served, lost[occasion])
-            unsettled = False
-            for state in range(len(states)):
-                unsettled |= not lost[occasion, state]
-            if not unsettled:
-                break
+            if short_alone(solver, now, study):
+                serve_each_alone(solver, now)
+                outage = rows.outage[rows.record[row]]
+                _settle_hour(solver, now, limits, outage, day, study, states, most_import, safe, served, lost[occasion])
 
 
 @inlined

@@ -12,7 +12,7 @@ from tiebenefits.engine.calibration.proxies import one_more_each, short_areas, s
 from tiebenefits.engine.calibration.refine import Calibrated, calibrate
 from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.draws import Draws
-from tiebenefits.engine.evaluate import BLOCKS, block_loss_days
+from tiebenefits.engine.evaluate import BLOCKS
 from tiebenefits.engine.system.model import System
 from tiebenefits.engine.uncertainty import nudges, years_for_slopes
 from tiebenefits.schemas.case import Case
@@ -37,7 +37,7 @@ def calibrate_study(
     else:
         lole = draws.lole(system.no_adjustment)[0]
         found = Calibrated(none, system.no_adjustment, lole, none, none.astype(bool), [], [])
-    days = np.sum(draws.ask(block_loss_days, found.zone_mw), axis=0)
+    days = draws.block_days(found.zone_mw)[0]
     areas = _area_table(system, spread, found)
     tables = {
         "calibration": areas,
