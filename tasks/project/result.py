@@ -9,7 +9,6 @@ import pandas as pd
 from tiebenefits.engine.project.summary import project_summary, result_warnings
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.project.changes import describe_changes
-from tiebenefits.schemas.project.checks import project_warnings
 from tiebenefits.schemas.project.parts import has
 from tiebenefits.tasks.output import Result, build_result
 from tiebenefits.tasks.project.report import project_report
@@ -31,7 +30,7 @@ def project_result(
         "project": project_summary(case, tables, impact),
     }
     result = build_result(
-        replace(case, warnings=(*case.warnings, *project_warnings(case))),
+        case,
         "project-benefits",
         summary,
         tables,

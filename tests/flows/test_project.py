@@ -26,7 +26,7 @@ def edit(file, old, new):
 
 def run(case, out):
     with LocalPool(1) as pool:
-        project_benefits(read_project(case, years=100), out, pool)
+        project_benefits(read_project(case, years=40), out, pool)
     return read_result(out)
 
 

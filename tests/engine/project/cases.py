@@ -10,7 +10,6 @@ from tiebenefits.engine.project.auction import forecast_auction
 from tiebenefits.engine.project.offsets import forecast_impact
 from tiebenefits.engine.project.savings import adjusted_savings, net_savings
 from tiebenefits.schemas.case import Case
-from tiebenefits.schemas.project.checks import project_problems
 from tiebenefits.schemas.settings import Settings
 from tiebenefits.tasks.reading import read_case
 
@@ -62,7 +61,6 @@ def one_hour(**project):
 
 
 def market_tables(case):
-    assert project_problems(case) == []
     tables = forecast_impact(case, forecast_auction(case, "without"), forecast_auction(case, "with"))
     tables |= adjusted_savings(case)
     return tables | net_savings(case, tables)

@@ -5,11 +5,9 @@ import pytest
 
 from tests.engine.project.cases import icap_case, table
 from tiebenefits.engine.project.icap import icap_metrics
-from tiebenefits.schemas.project.checks import project_problems
 
 
 def metrics(case):
-    assert project_problems(case) == []
     tables = icap_metrics(case, case["zone_impacts"])
     yearly = tables["icap_by_year"]
     rest, city = (yearly[yearly["region"] == name].set_index("year") for name in ("Rest of State", "City"))

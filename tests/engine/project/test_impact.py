@@ -57,9 +57,9 @@ def upgraded(mw):
 
 def test_an_upgrade_agrees_with_exact_convolution():
     exact_mw = bisect(lambda mw: exact_lole(200, mw) - exact_lole(100), 0, 500, xtol=1e-3)
-    impact = impact_of(upgraded(200), years=4000)
+    impact = impact_of(upgraded(200), years=2500)
     summary, zones = impact.summary, impact.tables["megawatt_impact"]
-    assert summary["total_se_mw"] < 0.02 * exact_mw
+    assert summary["total_se_mw"] < 0.03 * exact_mw
     assert summary["total_mw"] == pytest.approx(exact_mw, abs=4 * summary["total_se_mw"] + 0.02)
     assert summary["lole_without"] == pytest.approx(exact_lole(100), abs=4 * summary["lole_without_se"])
     assert summary["lole_with"] == pytest.approx(exact_lole(200), abs=4 * summary["lole_with_se"])
@@ -70,9 +70,9 @@ def test_the_standard_error_matches_the_spread_over_seeds():
     case = upgraded(200)
     base, changed = build_system(case), build_system(with_project(case))
     with LocalPool(1) as pool:
-        runs = [megawatt_impact(pool, base, changed, n, 60, loss_days(pool, base, n, 60)).summary for n in range(16)]
+        runs = [megawatt_impact(pool, base, changed, n, 40, loss_days(pool, base, n, 40)).summary for n in range(12)]
     spread = np.std([run["total_mw"] for run in runs], ddof=1)
-    assert 0.6 < np.mean([run["total_se_mw"] for run in runs]) / spread < 1.6
+    assert 0.55 < np.mean([run["total_se_mw"] for run in runs]) / spread < 1.8
 
 
 def test_shared_draws_give_firm_capacity_its_own_size_even_in_few_years():

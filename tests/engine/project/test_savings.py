@@ -86,8 +86,7 @@ def test_a_zone_without_load_saves_nothing():
 def test_the_projects_own_tccs_count_only_for_a_zone_that_is_named():
     tccs = table("tcc,kind,mw,injection,withdrawal,zone\nnew,project,20,West,East,")
     apart, credited = (one_hour().with_tables(tccs=tccs.assign(zone=zone)) for zone in ("", "East"))
-    change = (
-        market_tables(credited)["zone_benefits"]["net_benefit"] - market_tables(apart)["zone_benefits"]["net_benefit"]
-    )
+    before, after = market_tables(apart), market_tables(credited)
+    change = after["zone_benefits"]["net_benefit"] - before["zone_benefits"]["net_benefit"]
     assert list(change) == pytest.approx([0, 80])
-    assert project_tcc_revenue(apart, market_tables(apart)["step_02_holder_payments"]) == 80
+    assert project_tcc_revenue(apart, before["step_02_holder_payments"]) == 80

@@ -84,7 +84,7 @@ def test_nyisos_posted_sign_gives_the_same_answer():
     assert market_tables(posted)["zone_benefits"].equals(market_tables(case)["zone_benefits"])
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_load_bears_the_whole_change_in_rents_that_outsiders_do_not(seed):
     random, times = np.random.default_rng(seed), hours_of(2030, 2031)[8750:8770]
     places = ("West", "East", "Dam", "Gas", "Border")

@@ -19,6 +19,11 @@ def test_a_case_without_a_project_has_no_problems_or_warnings():
     assert project_problems(blank_case()) == project_warnings(blank_case()) == []
 
 
+def test_sound_cases_have_no_problems():
+    contracts = table(BLOCK + "c,East,,,,0.6,Gas,,,,2030-01-01\nd,West,,,,0.6,Gas,,,2030-01-02,")
+    assert said(market(hours_of(2030, 2030)[:48]).with_tables(bilateral_contracts=contracts)) == said(icap_case()) == ""
+
+
 def test_the_hours_that_ten_years_lack_are_named():
     case = market(hours_of(2030, 2039)[:-24], partial_years=False)
     assert "24 hour(s) of 2030 to 2039 are missing: 2039-12-31 00:00 EST to 2039-12-31 23:00 EST" in said(case)
