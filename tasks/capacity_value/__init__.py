@@ -1,0 +1,1 @@
+"""A capacity value study: which resources, the tasks that value them, and the result."""
