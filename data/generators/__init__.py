@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from tiebenefits.data.generators import new_england, rts79
+from tiebenefits.data.generators import icr_2014_15, new_england, rts79
 
 GENERATORS: dict[str, Callable[[], dict[str, pd.DataFrame]]] = {
+    "icr-2014-15": icr_2014_15.tables,
     "new-england": new_england.tables,
     "rts79": rts79.one_area,
     "rts79-two-areas": rts79.two_areas,

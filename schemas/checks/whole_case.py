@@ -4,13 +4,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from tiebenefits.schemas.case import TABLES, Case
-from tiebenefits.schemas.checks import allocation, demand, names, network, plausibility, resources, shares
+from tiebenefits.schemas.checks import allocation, demand, names, network, plausibility, requirements, resources, shares
 from tiebenefits.schemas.checks.findings import Findings, in_setting
 from tiebenefits.schemas.errors import Problem
 from tiebenefits.schemas.project.checks import project_problems, project_warnings
 from tiebenefits.schemas.project.tables import PROJECT_TABLES
+from tiebenefits.schemas.requirements import REQUIREMENT_TABLES
 
-Purpose = Literal["study", "assess", "allocate", "project"]
+Purpose = Literal["study", "assess", "allocate", "project", "requirements"]
 Finder = Callable[[Case], Iterable[Problem]]
 
 _SYSTEM_TABLES = ("zones", "units", "load")
@@ -64,9 +65,13 @@ _SYSTEM_DOUBTS: tuple[Finder, ...] = (
 def tables_read(purpose: Purpose | None) -> set[str]:
     if purpose == "allocate":
         return set(_ALLOCATION_TABLES)
-    if purpose in ("study", "assess"):
-        return set(TABLES) - {table.name for table in PROJECT_TABLES} - {"states"}
-    return set(TABLES) - {"states"} if purpose == "project" else set(TABLES)
+    if purpose is None:
+        return set(TABLES)
+    unused = (
+        *(() if purpose == "project" else PROJECT_TABLES),
+        *(() if purpose == "requirements" else REQUIREMENT_TABLES),
+    )
+    return set(TABLES) - {table.name for table in unused} - {"states"}
 
 
 def check_case(case: Case, purpose: Purpose | None, broken: Collection[str], findings: Findings) -> None:
@@ -107,6 +112,10 @@ def check_completed_case(case: Case, purpose: Purpose | None, findings: Findings
     if purpose == "project" or (purpose is None and case.settings.project is not None):
         findings.errors += project_problems(case)
         findings.warnings += [] if findings.errors else project_warnings(case)
+    if purpose in ("requirements", None) and "load" in case.tables:
+        findings.refuse(requirements.requirement_problems(case))
+    if purpose == "requirements":
+        findings.refuse(requirements.study_problems(case))
     findings.warn(allocation.imports_above_capability(case))
     if all(name in case.tables for name in _SYSTEM_TABLES):
         for doubt in _SYSTEM_DOUBTS:
@@ -118,6 +127,6 @@ def _needed_tables(case: Case, purpose: Purpose | None, present: Collection[str]
     if purpose == "allocate" or "states" in present:
         needed += ["states", "zones" if "links" in present else "ties"]
     is_nothing_else = purpose is None and not needed and case.settings.project is None and "settings" not in present
-    if purpose in ("study", "assess") or "units" in present or "load" in present or is_nothing_else:
+    if purpose in ("study", "assess", "requirements") or "units" in present or "load" in present or is_nothing_else:
         needed += _SYSTEM_TABLES
     return list(dict.fromkeys(needed))

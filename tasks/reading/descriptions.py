@@ -34,6 +34,7 @@ format {CASE_FORMAT}; [Your files](your-files.md) covers the ways that they may 
 | `assess` | `zones`, `units` and `load` |
 | `run` | Those, and `links` with at least one tie |
 | `allocate` | `states` and `ties` |
+| `requirements` | `zones`, `units` and `load`, and either given tie benefits or what `run` needs |
 | `project-benefits` | A `[project]` section, and the tables of the metrics that you want |
 
 The page is generated from the descriptions in `schemas/`. After changing one, run

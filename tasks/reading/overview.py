@@ -7,6 +7,7 @@ import pandas as pd
 from tiebenefits.schemas.case import TABLES, Case
 from tiebenefits.schemas.checks.findings import Findings, listed
 from tiebenefits.schemas.checks.plausibility import area_totals
+from tiebenefits.schemas.checks.requirements import study_problems
 from tiebenefits.tasks.report.model import Column, Table
 from tiebenefits.tasks.terminal.printing import show_table, show_text
 
@@ -75,6 +76,7 @@ def _commands(case: Case) -> list[str]:
         "run": "load" in case.tables and (case["links"]["tie"] != "").any(),
         "assess": "load" in case.tables,
         "allocate": "states" in case.tables,
+        "requirements": "load" in case.tables and not any(study_problems(case)),
         "project-benefits": case.settings.project is not None,
     }
     return [command for command, is_ready in ready.items() if is_ready]

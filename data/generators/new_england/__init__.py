@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tiebenefits.data.generators.new_england import assumed, emergency, fleet, load, network
+from tiebenefits.data.generators.new_england import assumed, capacity_zones, emergency, fleet, load, network
 
 
 def tables() -> dict[str, pd.DataFrame]:
@@ -23,4 +23,5 @@ def tables() -> dict[str, pd.DataFrame]:
         "emergency_steps": emergency.emergency_steps(),
         "voltage_reduction": emergency.voltage_reduction(),
         "rights_holders": pd.DataFrame(assumed.RIGHTS_HOLDERS.items(), columns=["holder", "share"]),
+        **capacity_zones.tables(),
     }

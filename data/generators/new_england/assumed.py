@@ -88,6 +88,7 @@ UNIT_DESIGNS = {
     "miscellaneous": UnitDesign(50, 1.0, 50),
 }
 LARGEST_DEMAND_RESPONSE_MW = 75
+FAST_START_OUTAGE_RATE = 0.2  # for the transmission security analysis
 UNIT_SIZE_RATIO = {"New England": 1.0, "New York": 1.0, "Quebec": 1.8, "Maritimes": 0.6}
 
 # Summer MW by class, in the order of UNIT_DESIGNS. New England's rows only say roughly where each class is: they are

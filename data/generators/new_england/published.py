@@ -66,6 +66,9 @@ INTERFACE_LIMITS_MW = {
     "New York-New England": (1_400, None),
 }
 
+# FCA10 study: the N-1-1 limits for 2019.
+N_1_1_LIMITS_MW = {"Southeast New England Import": 4_600, "Connecticut Import": 1_750}
+
 # FCA10 study: each tie's neighbour and capacity import capability, and the imports that Process 5 deducts.
 TIES = {
     "New Brunswick": ("Maritimes", 700),

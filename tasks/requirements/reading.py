@@ -1,0 +1,29 @@
+"""Read this year's case and, if there is one, last year's."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from tiebenefits.engine.study.scope import check_years, states_to_simulate
+from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.checks.requirements import needs_study
+from tiebenefits.schemas.errors import InputError
+from tiebenefits.tasks.study.reading import read_with_overrides
+
+
+def read_years(
+    case: Path | str, previous: Path | str | None, years: int | None, seed: int | None
+) -> tuple[Case, Case | None]:
+    current = _read(case, years, seed)
+    try:
+        return current, None if previous is None else _read(previous, years, seed)
+    except InputError as error:
+        # The two cases have files of the same names.
+        raise InputError(replace(one, file=f"{one.file or 'case'} of --previous") for one in error.problems) from None
+
+
+def _read(path: Path | str, years: int | None, seed: int | None) -> Case:
+    case = read_with_overrides(path, "requirements", years, seed)
+    if needs_study(case):
+        check_years(case)
+        states_to_simulate(case)
+    return case
