@@ -12,12 +12,16 @@ from tiebenefits.engine.sample import Sample, draw
 from tiebenefits.engine.system.model import System
 
 
+CHUNK_YEARS = 250
+_CHUNKS = (8, 128)  # at least and at most, whatever the years
+
+
 def split_years(start: int, stop: int, pieces: int | None = None) -> list[range]:
-    """Chunks of at most 250 years, but no more than 128 of them; or else the given number."""
+    """The years in chunks, as many as `pieces` if that is given."""
     count = stop - start
     if count <= 0:
         return []
-    size = -(-count // (pieces or min(max(8, -(-count // 250)), 128)))
+    size = -(-count // (pieces or int(np.clip(-(-count // CHUNK_YEARS), *_CHUNKS))))
     return [range(first, min(first + size, stop)) for first in range(start, stop, size)]
 
 

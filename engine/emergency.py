@@ -23,7 +23,7 @@ _LEAST_YEARS = 250
 def _days_short(system: System, supplies: list[Supply], adjustment: Floats, seed: int, years: range) -> Floats:
     """(supply, block, area). `system` has the weakest supply, so its hours at risk hold the others'."""
     days = np.zeros((len(supplies), BLOCKS, len(system.areas)))
-    for batch in draw_batches(system, adjustment, seed, years):
+    for batch in draw_batches(system, adjustment, seed, years, ties_in=True):
         days += [block_loss_days(replace(system, supply=supply), batch, adjustment) for supply in supplies]
     return days
 

@@ -89,7 +89,8 @@ def tally(system: System, sample: Sample, adjustment: Floats) -> Tally:
 
 
 def _draw_and_tally(system: System, adjustment: Floats, seed: int, years: range) -> Tally:
-    return Tally.total([tally(system, batch, adjustment) for batch in draw_batches(system, adjustment, seed, years)])
+    batches = draw_batches(system, adjustment, seed, years, ties_in=True)
+    return Tally.total([tally(system, batch, adjustment) for batch in batches])
 
 
 def tally_afresh(pool: Pool, system: System, adjustment: Floats, seed: int, years: int) -> Tally:

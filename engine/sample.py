@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebenefits.engine.kernels.arrays import Flags, Floats, Integers, Rows
+from tiebenefits.engine.kernels.dispatch import ALL_TIES
 from tiebenefits.engine.kernels.outages import Trace, draw_year
 from tiebenefits.engine.kernels.screen import Records, Screen, sample_years
 from tiebenefits.engine.system.model import System
@@ -84,20 +85,24 @@ def _new_trace(system: System) -> Trace:
     return Trace(np.zeros((columns, hours), np.int32), *np.zeros((2, days + 1, columns), np.int64))
 
 
-def _new_screen(system: System, floor_mw: Floats) -> Screen:
+def _new_screen(system: System, floor_mw: Floats, ties_in: bool) -> Screen:
     supply, calendar = system.supply, system.calendar
     month = calendar.day_month[calendar.hour_day]
-    day_margin, milder, before = [], [], None
+    day_margin, day_relieved, milder, before = [], [], [], None
     for load_factor, relief_factor in zip(supply.load_factor, supply.relief_factor, strict=True):
         relief = np.maximum(supply.relief_mw[month] + supply.load_mw * relief_factor[month], 0.0)
-        margin = supply.base_mw - supply.load_mw * load_factor[month] + relief
-        day_margin.append(np.minimum.reduceat(margin, calendar.day_start[:-1]) + floor_mw)
-        milder.append(before is not None and bool((margin >= before).all()))
-        before = margin
+        margin = supply.base_mw - supply.load_mw * load_factor[month]
+        day_margin.append(np.minimum.reduceat(margin, calendar.day_start[:-1]))
+        day_relieved.append(np.minimum.reduceat(margin + relief, calendar.day_start[:-1]))
+        milder.append(before is not None and bool((margin >= before[0]).all() and (margin + relief >= before[1]).all()))
+        before = margin, margin + relief
     hours, days = len(month), len(calendar.day_month)
     return Screen(
         floor_mw=np.array(floor_mw, float),
-        day_margin=np.array(day_margin),
+        ties_in=ALL_TIES if ties_in else 0,
+        kept_alone=0 if ties_in or system.study < 0 else 1 << system.study,
+        day_margin=np.array(day_margin) + floor_mw,
+        day_relief=np.array(day_relieved) - day_margin,
         milder=np.array(milder),
         day_areas=np.zeros(days, np.int64),
         hour_areas=np.zeros(hours, np.int64),
@@ -109,9 +114,14 @@ def _new_screen(system: System, floor_mw: Floats) -> Screen:
     )
 
 
-def draw_batches(system: System, floor_mw: Floats, seed: int, years: range) -> Iterator[Sample]:
-    """The hours that can be short when no zone's adjustment is below `floor_mw`, a bounded number at a time."""
-    work = network_solver(system), new_hour(system), new_charge(system.stores), _new_screen(system, floor_mw)
+def draw_batches(
+    system: System, floor_mw: Floats, seed: int, years: range, *, ties_in: bool = False
+) -> Iterator[Sample]:
+    """The hours that can be short when no zone's adjustment is below `floor_mw`, a bounded number at a time.
+
+    They serve for any state and limits of the ties. With `ties_in` they are fewer, and serve only for the ties as given.
+    """
+    work = network_solver(system), new_hour(system), new_charge(system.stores), _new_screen(system, floor_mw, ties_in)
     model = system.calendar, system.chains, system.supply, system.limits, system.stores
     trace, room = _new_trace(system), _BATCH_RECORDS + len(system.hour_of_day)
     buffer = Records(

@@ -58,21 +58,33 @@ def search_on(draws: Draws, spread: Spread, target: float) -> Search:
     return Search(evaluate, target, spread.lowest_mw, spread.highest_mw)
 
 
+def _approach(
+    draws: Draws, spread: Spread, search: Search, point: Floats, scale: Floats, rough: bool
+) -> tuple[Floats, Floats]:
+    """Move each area that is far off by itself, then all together. Return the point and the slopes near it."""
+    tolerance = 0.25 if rough else 0.08
+    for _ in range(3 if rough else 5):
+        start, draws.headroom_mw = point, spread.added_share.T @ scale * (1.5 if rough else 0.8)
+        for area in range(len(point)):
+            if abs(error := search.error(point)[area]) > 0.6:
+                point = search.solve_area(point, area, scale[area] * min(abs(error), 1.0), 0.3)
+        point, slopes = search.newton(point, search.slopes(point, scale), tolerance / 2, 5)
+        scale, pinned = np.minimum(scale_mw(slopes), spread.highest_mw / 4), search.pinned(point)
+        for area in np.flatnonzero((search.miss(point) > 2 * tolerance) & ~pinned):
+            point = search.solve_area(point, area, scale[area] * tolerance, tolerance)
+        if (search.miss(point)[~pinned] < 2 * tolerance).all() or (np.abs(point - start) < 0.05 * scale).all():
+            break
+    return point, slopes
+
+
 def estimate(draws: Draws, spread: Spread, target: float, *, may_stay_short: Flags | bool = False) -> Estimate:
     """An area that `may_stay_short` is left at its upper bound if that is not enough, for proxy units to mend."""
-    search = search_on(draws, spread, target)
-    guess, scale = first_guess(draws.system, spread, target)
-    point = search.bounded(guess)
-    draws.headroom_mw = spread.added_share.T @ scale * 1.5
-    for attempt in range(6):
-        start = point
-        for area in range(len(point)):
-            if abs(error := search.error(point)[area]) > (0.7 if attempt == 0 else 0.15):
-                point = search.solve_area(point, area, scale[area] * min(abs(error), 1.0), 0.4 if attempt == 0 else 0.1)
-        point, slopes = search.newton(point, search.slopes(point, scale), 0.03, 5)
-        scale, pinned = np.minimum(scale_mw(slopes), spread.highest_mw / 4), search.pinned(point)
-        if (search.miss(point)[~pinned] < 0.08).all() or (np.abs(point - start) < 0.05 * scale).all():
-            break
+    search, (guess, scale) = search_on(draws, spread, target), first_guess(draws.system, spread, target)
+    few = Draws(draws.pool, draws.system, draws.seed, max(draws.years // 6, 1), pieces=draws.pool.workers)
+    point, slopes = _approach(few, spread, search_on(few, spread, target), search.bounded(guess), scale, rough=True)
+    scale = np.clip(scale_mw(slopes), scale / 4, np.minimum(4 * scale, spread.highest_mw / 4))
+    point, slopes = _approach(draws, spread, search, point, scale, rough=False)
+    pinned = search.pinned(point)
     error = search.error(point)
     hopeless = pinned & (np.abs(error) > 1.0)
     if hopeless.any() and not (hopeless & may_stay_short & (error > 0)).any():

@@ -2,9 +2,10 @@
 
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats, Hour, Integers, Limits, Solver, Supply
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.sharing import all_served, share, zones_of
+from tiebenefits.engine.kernels.sharing import all_served, gap_mw, share, zones_of
 
 ALL_TIES = -1
+CLEAR_MW = 0.01  # A cut that lacks this much leaves some zone short by more than SHORT_MW.
 
 
 @inlined
@@ -59,8 +60,12 @@ def serve_alone(solver: Solver, now: Hour, area: int) -> bool:
     for zone in zones:
         now.supply[zone], now.alone[zone] = now.margin[zone], 0.0
         relief += now.relief[zone]
-    if all_served(solver, area, now.margin, now.weight):
+    if all_served(solver, area, now.margin):
         return True
+    if len(zones) == 1:
+        now.supply[zones[0]] = min(now.margin[zones[0]] + relief, 0.0)
+        now.alone[zones[0]] = -now.supply[zones[0]]
+        return False
     for zone in zones:
         now.trial[zone] = now.margin[zone] + now.relief[zone]
         now.weight[zone] = max(-now.trial[zone], 0.0)
@@ -94,8 +99,67 @@ def serve_together(solver: Solver, now: Hour) -> float:
 
 
 @inlined
+def claimants(solver: Solver, now: Hour) -> int:
+    """The areas that need any help."""
+    found = 0
+    for area in range(network(solver)):
+        for zone in zones_of(solver, area):
+            found |= int(now.alone[zone] > 0.0) << area
+    return found
+
+
+@inner
+def short_after_help(solver: Solver, now: Hour, needy: int) -> tuple[int, bool]:
+    """The areas left short, and whether all are served in full. It works out shares only where it must."""
+    gap = gap_mw(solver, network(solver), now.supply, now.alone, 0.0) if needy != 0 else 0.0
+    if gap == 0.0:
+        return 0, True
+    if gap > CLEAR_MW and needy & (needy - 1) == 0:
+        return needy, False
+    serve_together(solver, now)
+    return short_areas(solver, now.helped), False
+
+
+@inlined
 def short_alone(solver: Solver, now: Hour, area: int) -> bool:
     """A quicker test than `serve_alone`, which errs only toward true, and only within `SHORT_MW`."""
     for zone in zones_of(solver, area):
         now.trial[zone] = now.margin[zone] + now.relief[zone]
-    return not all_served(solver, area, now.trial, now.weight)
+    return not all_served(solver, area, now.trial)
+
+
+@inlined
+def pool_margins(solver: Solver, now: Hour) -> None:
+    """Set `trial` to what each zone can surely count on in the second step.
+
+    Where relief will be called is known in advance only in an area of one zone.
+    """
+    for area in range(network(solver)):
+        zones = zones_of(solver, area)
+        for zone in zones:
+            now.trial[zone] = now.margin[zone]
+        if len(zones) == 1 and now.margin[zones[0]] < 0.0:
+            now.trial[zones[0]] = min(now.margin[zones[0]] + now.relief[zones[0]], 0.0)
+
+
+@inner
+def surely_helped(solver: Solver, now: Hour) -> bool:
+    """Whether nobody is short after help, here and at any higher margins."""
+    pool_margins(solver, now)
+    return all_served(solver, network(solver), now.trial)
+
+
+@inner
+def areas_short_alone(solver: Solver, now: Hour, suspects: int) -> int:
+    found = 0
+    for area in range(network(solver)):
+        if suspects >> area & 1 and short_alone(solver, now, area):
+            found |= 1 << area
+    return found
+
+
+@inlined
+def areas_at_risk(solver: Solver, now: Hour, suspects: int, kept_alone: int) -> int:
+    """The suspects that are short alone, or none if help surely covers them and none is in `kept_alone`."""
+    found = areas_short_alone(solver, now, suspects)
+    return 0 if found == 0 or (found & kept_alone == 0 and surely_helped(solver, now)) else found

@@ -16,16 +16,18 @@ from tiebenefits.engine.kernels.arrays import (
 )
 from tiebenefits.engine.kernels.dispatch import (
     ALL_TIES,
+    areas_at_risk,
+    areas_short_alone,
+    claimants,
     network,
     read_limits,
     read_margins,
     serve_each_alone,
     serve_together,
-    short_alone,
+    short_after_help,
     short_areas,
 )
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
-from tiebenefits.engine.kernels.sharing import all_served
 from tiebenefits.engine.kernels.simplex import restart
 from tiebenefits.engine.kernels.storage import begin, operate, rest
 
@@ -81,16 +83,6 @@ def read_worst(
 
 
 @inlined
-def _suspects(solver: Solver, now: Hour, areas: int) -> int:
-    """Of these areas, those that may be short even with help."""
-    found = 0
-    for area in range(network(solver)):
-        if areas >> area & 1 and short_alone(solver, now, area):
-            found |= 1 << area
-    return found if found != 0 and not all_served(solver, network(solver), now.margin, now.weight) else 0
-
-
-@inlined
 def restart_each_year(solver: Solver, rows: Rows, occasion: int) -> None:
     before = occasion - 1
     if before < 0 or rows.year[occasion] != rows.year[before] or rows.level[occasion] != rows.level[before]:
@@ -123,17 +115,16 @@ def find_loss_days(
         restart_each_year(solver, rows, occasion)
         first, count = rows.first_row[occasion], rows.first_row[occasion + 1] - rows.first_row[occasion]
         read_worst(solver, now, calendar, supply, limits, rows, adjustment, occasion)
-        suspects, found = _suspects(solver, now, -1), 0
+        suspects, found = areas_at_risk(solver, now, -1, 0), 0
         for turn in range(count):
             row = first + (turn + count // 2) % count  # The middle hour is the likeliest to settle the day.
             open_areas = suspects & ~found & (supply.peak_areas[rows.hour[rows.record[row]]] if peak_only else -1)
             if open_areas == 0:
                 continue
             read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
-            if turn == 0 or _suspects(solver, now, open_areas) != 0:
+            if turn == 0 or areas_short_alone(solver, now, open_areas) != 0:
                 serve_each_alone(solver, now)
-                serve_together(solver, now)
-                found |= open_areas & short_areas(solver, now.helped)
+                found |= open_areas & short_after_help(solver, now, claimants(solver, now))[0]
         lost[occasion] = found
 
 
@@ -162,7 +153,7 @@ def find_shortfalls(
         for occasion in range(rows.first_occasion[spell], rows.first_occasion[spell + 1]):
             if len(stores.zone) == 0:
                 read_worst(solver, now, calendar, supply, limits, rows, adjustment, occasion)
-                if _suspects(solver, now, -1) == 0:
+                if areas_at_risk(solver, now, -1, 0) == 0:
                     continue
             for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
                 hour = read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)

@@ -1,6 +1,7 @@
-"""Keep only the hours that can matter: those in which an area alone is short, or a store might not be recharging.
+"""Keep only the hours that can matter.
 
-More supply never makes an area short alone, so what is kept at one adjustment serves for every higher one.
+Those are the hours in which the study area is short alone, some other area may be short even with help, or a store
+might not be recharging. More supply never adds to them, so what is kept at one adjustment serves for every higher one.
 """
 
 from typing import NamedTuple
@@ -18,21 +19,28 @@ from tiebenefits.engine.kernels.arrays import (
     Stores,
     Supply,
 )
-from tiebenefits.engine.kernels.dispatch import network, read_limits, read_margins, short_alone
+from tiebenefits.engine.kernels.dispatch import (
+    areas_at_risk,
+    network,
+    pool_margins,
+    read_limits,
+    read_margins,
+)
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.outages import Trace, draw_year
-from tiebenefits.engine.kernels.sharing import all_served, zones_of
+from tiebenefits.engine.kernels.sharing import all_served
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW, restart
 from tiebenefits.engine.kernels.storage import begin, inflow, is_out, rest
-
-NO_TIES = 0
 
 
 @group
 class Screen(NamedTuple):
     floor_mw: Floats  # (zone): the lowest adjustment to be served
-    day_margin: Floats  # (level, day, zone): the day's worst margin at the floor, with relief and before outages
+    ties_in: int  # the ties that help may count on
+    kept_alone: int  # the areas whose shortfall counts even if help would cover it
+    day_margin: Floats  # (level, day, zone): the day's worst margin at the floor, before outages
+    day_relief: Floats  # what relief adds to that
     milder: Flags  # (level): whether no margin is ever lower than at the level before
     day_areas: Integers  # (day): the areas that may be short, at the level being screened
     hour_areas: Integers  # (hour)
@@ -66,7 +74,7 @@ def _expand(screen: Screen, trace: Trace, calendar: Calendar, day: int) -> None:
 
 
 @inlined
-def _areas_at_risk(
+def _screen_day(
     solver: Solver, now: Hour, screen: Screen, trace: Trace, limits: Limits, quantum: float, level: int, day: int
 ) -> int:
     """The areas that would be short if all of the day's outages met each zone's worst hour."""
@@ -76,18 +84,15 @@ def _areas_at_risk(
     worst = 0.0
     for zone in range(len(screen.floor_mw)):
         outage = trace.day_opening[day, zone] + trace.day_rise[day, zone]
-        now.trial[zone] = screen.day_margin[level, day, zone] - outage * quantum
-        worst = min(worst, now.trial[zone])
+        now.margin[zone] = screen.day_margin[level, day, zone] - outage * quantum
+        now.relief[zone] = screen.day_relief[level, day, zone]
+        worst = min(worst, now.margin[zone] + now.relief[zone])
     if worst >= 0.0:
         return 0
     for column in range(len(screen.floor_mw), len(screen.worst_outage)):
         screen.worst_outage[column] = trace.day_opening[day, column] + trace.day_rise[day, column]
-    read_limits(solver, limits, screen.worst_outage, day, NO_TIES)
-    found = 0
-    for area in range(network(solver)):
-        if suspects >> area & 1 and not all_served(solver, area, now.trial, now.weight):
-            found |= 1 << area
-    return found
+    read_limits(solver, limits, screen.worst_outage, day, screen.ties_in)
+    return areas_at_risk(solver, now, suspects, screen.kept_alone)
 
 
 @inlined
@@ -106,20 +111,11 @@ def _carries_history(stores: Stores, charge: Charge) -> bool:
     return found
 
 
-@inner
-def _follow_stores(
-    solver: Solver, now: Hour, stores: Stores, charge: Charge, outage: Integers, short: int, hour: int
-) -> bool:
-    """Track the least that each store can hold in any state, and return whether all surely charge at full speed."""
-    least, assured = charge.held_mwh[0], short == 0
-    for store in range(len(least)):
-        least[store] += inflow(stores, store, hour, hour + 1)
-        if short >> stores.area[store] & 1:
-            least[store] = max(least[store] - stores.power_mw[store], 0.0)
-            charge.calls[0, store] = int(stores.max_calls[store] >= 0)
-    for area in range(network(solver) if short == 0 else 0):
-        for zone in zones_of(solver, area):
-            now.trial[zone] = now.margin[zone]
+@inlined
+def _charge_surely(solver: Solver, now: Hour, stores: Stores, charge: Charge, outage: Integers) -> bool:
+    """Charge the stores of each area that can surely fill them at full speed, and return whether every area can."""
+    least, assured = charge.held_mwh[0], True
+    for area in range(network(solver)):
         wanted = 0.0
         for store in range(len(least)):
             room = (stores.energy_mwh[store] - least[store]) / stores.efficiency[store]
@@ -127,13 +123,34 @@ def _follow_stores(
             if draw > 0.0 and is_out(stores, store, outage):
                 assured, draw = False, 0.0
             charge.amount[store] = draw
-            now.trial[stores.zone[store]] -= draw
             wanted += draw
-        if wanted > 0.0 and all_served(solver, area, now.trial, now.weight):
+        if wanted == 0.0:
+            continue
+        pool_margins(solver, now)
+        for store in range(len(least)):
+            now.trial[stores.zone[store]] -= charge.amount[store]
+        own = all_served(solver, area, now.trial)
+        if own and all_served(solver, network(solver), now.trial):
             for store in range(len(least)):
                 least[store] += charge.amount[store] * stores.efficiency[store]
-        elif wanted > 0.0:
+        else:
             assured = False
+    return assured
+
+
+@inner
+def _follow_stores(
+    solver: Solver, now: Hour, stores: Stores, charge: Charge, outage: Integers, short: int, hour: int
+) -> bool:
+    """Track the least that each store can hold in any state, and return whether all surely charge at full speed."""
+    least, assured = charge.held_mwh[0], False
+    for store in range(len(least)):
+        least[store] += inflow(stores, store, hour, hour + 1)
+        if short >> stores.area[store] & 1:
+            least[store] = max(least[store] - stores.power_mw[store], 0.0)
+            charge.calls[0, store] = int(stores.max_calls[store] >= 0)
+    if short == 0:
+        assured = _charge_surely(solver, now, stores, charge, outage)
     for store in range(len(least)):
         if least[store] > stores.energy_mwh[store] - TOLERANCE_MW / 10:
             least[store] = stores.energy_mwh[store]
@@ -160,7 +177,7 @@ def _screen_level(
     for day in range(first_day, calendar.weather_start[weather + 1]):
         if not calendar.day_counted[day]:
             continue
-        areas = _areas_at_risk(solver, now, screen, trace, limits, supply.quantum_mw, level, day)
+        areas = _screen_day(solver, now, screen, trace, limits, supply.quantum_mw, level, day)
         screen.day_areas[day] = areas
         if areas == 0 and not _recharging(stores, charge.held_mwh[0]):
             continue
@@ -175,10 +192,8 @@ def _screen_level(
             suspects, short = areas & screen.hour_areas[hour] if screen.milder[level] else areas, 0
             if suspects != 0 or has_stores:
                 read_margins(now, supply, screen.floor_mw, screen.outage[hour], hour, calendar.day_month[day], level)
-                read_limits(solver, limits, screen.outage[hour], day, NO_TIES)
-            for area in range(network(solver)):
-                if suspects >> area & 1 and short_alone(solver, now, area):
-                    short |= 1 << area
+                read_limits(solver, limits, screen.outage[hour], day, screen.ties_in)
+                short = areas_at_risk(solver, now, suspects, screen.kept_alone)
             screen.hour_areas[hour], previous = short, hour
             keep = short != 0
             if has_stores:

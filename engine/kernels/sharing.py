@@ -24,16 +24,41 @@ def least_total(solver: Solver, program: int, margin: Floats, most_short: Floats
     return total
 
 
+@inner
+def gap_mw(solver: Solver, program: int, margin: Floats, weight: Floats, ratio: float) -> float:
+    """Zero if all can be served with each zone's shortfall at `ratio` of its weight; otherwise what some cut lacks."""
+    set_bounds(solver, program, margin, weight)
+    for variable in range(solver.size[program, 0]):
+        solver.lower[variable] = solver.upper[variable] = ratio * solver.upper[variable] if ratio > 0.0 else 0.0
+    row = optimise(solver, program)
+    return 0.0 if row == SOLVED else abs(violation(solver, program, row))
+
+
 @inlined
-def all_served(solver: Solver, program: int, margin: Floats, scratch: Floats) -> bool:
+def all_served(solver: Solver, program: int, margin: Floats) -> bool:
     total, worst = 0.0, 0.0
     for zone in zones_of(solver, program):
         total += margin[zone]
         worst = min(worst, margin[zone])
-        scratch[zone] = 0.0
     if worst >= -TOLERANCE_MW:
         return True
-    return total >= -TOLERANCE_MW and least_total(solver, program, margin, scratch) < np.inf
+    return total >= -TOLERANCE_MW and gap_mw(solver, program, margin, margin, 0.0) == 0.0
+
+
+@inlined
+def _share_evenly(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> float:
+    """The usual case, in which no limit binds: share the net deficit at one ratio. Return it, or 0 if that fails."""
+    deficit, total_weight = 0.0, 0.0
+    for zone in zones_of(solver, program):
+        deficit, total_weight = deficit - margin[zone], total_weight + weight[zone]
+    if deficit <= TOLERANCE_MW or total_weight <= 0.0:
+        return 0.0
+    ratio = min(deficit / total_weight, 1.0)
+    if deficit < total_weight - TOLERANCE_MW and gap_mw(solver, program, margin, weight, ratio) > 0.0:
+        return 0.0
+    for zone in zones_of(solver, program):
+        shortfall[zone] = ratio * weight[zone]
+    return deficit
 
 
 @inlined
@@ -95,6 +120,9 @@ def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfal
     """
     zones, member = solver.size[program, 0], solver.member[program]
     columns = shape(solver, program)[0]
+    total = _share_evenly(solver, program, margin, weight, shortfall)
+    if total > 0.0:
+        return total
     if least_total(solver, program, margin, weight) == np.inf:
         # The weights come from a solution that was itself only within tolerance.
         for variable in range(zones):

@@ -5,7 +5,6 @@ is certain: more ties cannot hurt when nobody is short, and fewer cannot help an
 """
 
 from tiebenefits.engine.kernels.arrays import (
-    SHORT_MW,
     Calendar,
     Charge,
     Flags,
@@ -19,18 +18,20 @@ from tiebenefits.engine.kernels.arrays import (
     Supply,
 )
 from tiebenefits.engine.kernels.dispatch import (
+    CLEAR_MW,
+    claimants,
     is_short,
-    network,
     read_limits,
     serve_alone,
     serve_each_alone,
     serve_together,
+    short_after_help,
     short_alone,
+    surely_helped,
 )
 from tiebenefits.engine.kernels.jit import inlined, kernel
 from tiebenefits.engine.kernels.losses import advance, read_row, read_worst, restart_each_year
-from tiebenefits.engine.kernels.sharing import all_served, least_total, zones_of
-from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
+from tiebenefits.engine.kernels.sharing import zones_of
 from tiebenefits.engine.kernels.storage import operate
 
 
@@ -72,25 +73,22 @@ def _settle_hour(
     lost: Flags,
 ) -> None:
     """Mark the states in which the study area is short this hour, among those not yet `lost` or `safe` all day."""
-    whole, clear = network(solver), SHORT_MW * (len(now.alone) + 1)
-    deficit = -_sum(solver, study, now.supply)
-    sole_claimant = _sum(solver, whole, now.alone) <= _sum(solver, study, now.alone)
+    deficit, needy = -_sum(solver, study, now.supply), claimants(solver, now)
     for state in range(len(states)):
-        lost[state] |= deficit - most_import[state] > clear
+        lost[state] |= deficit - most_import[state] > CLEAR_MW
         served[state] = safe[state]
     for turn in range(len(states)):
         state = turn - 1 if turn > 0 else len(states) - 1  # The fullest state first: it often settles them all.
         if lost[state] or served[state]:
             continue
         read_limits(solver, limits, outage, day, states[state])
-        total = least_total(solver, whole, now.supply, now.alone) if sole_claimant else clear
-        if sole_claimant and clear < total < 1e300:
+        short, all_whole = short_after_help(solver, now, needy)
+        lost[state] = short >> study & 1 == 1
+        if all_whole:
+            _mark_supersets(states, states[state], served)
+        elif needy == 1 << study and lost[state]:
             for other in range(len(states)):
                 lost[other] |= states[other] & ~states[state] == 0
-        elif total <= TOLERANCE_MW or serve_together(solver, now) == 0.0:
-            _mark_supersets(states, states[state], served)
-        else:
-            lost[state] = is_short(solver, study, now.helped)
 
 
 @inlined
@@ -103,7 +101,7 @@ def _mark_safe(
         if hopeless[state] or safe[state]:
             continue
         read_limits(solver, limits, now.down, day, states[state])
-        if all_served(solver, network(solver), now.margin, now.weight):
+        if surely_helped(solver, now):
             _mark_supersets(states, states[state], safe)
         elif turn == 0:
             return

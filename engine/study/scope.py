@@ -12,7 +12,6 @@ from tiebenefits.schemas.errors import InputError, Problem
 LEAST_YEARS = 500
 MOST_TIES_FOR_ALL_STATES = 8
 MOST_STATES = 2048
-MOST_TIES = 60
 
 
 @dataclass(frozen=True)
@@ -56,10 +55,10 @@ def states_to_simulate(case: Case) -> NDArray[np.bool_]:
     if len(ties) <= MOST_TIES_FOR_ALL_STATES:
         return all_states(ties)
     count = needed_state_count(ties, method)
-    if count > MOST_STATES or len(ties) > MOST_TIES:
+    if count > MOST_STATES:
         message = (
-            f"its {len(ties)} ties need {count:,} states, and the limits are {MOST_TIES} ties and {MOST_STATES:,} "
-            'states. Give links that need no value of their own one tie name, or use allocation.method = "marginal".'
+            f"its {len(ties)} ties need {count:,} states, and the limit is {MOST_STATES:,}. "
+            'Give links that need no value of their own one tie name, or use allocation.method = "marginal".'
         )
         raise InputError(Problem(message, case.files.get("links", "links")))
     return needed_states(ties, method)

@@ -57,11 +57,10 @@ def schedule_table(case: Case, clock: Clock, units: pd.DataFrame, out: Flags) ->
     first_day, last_day = np.r_[True, weather[1:] != weather[:-1]], np.r_[weather[1:] != weather[:-1], True]
     unit, start = np.nonzero(out & (first_day | ~np.roll(out, 1, axis=1)))
     _, end = np.nonzero(out & (last_day | ~np.roll(out, -1, axis=1)))
-    dates = np.asarray(clock.dates.strftime("%Y-%m-%d"))
     table = units.iloc[unit][["unit", "zone"]].reset_index(drop=True)
     return table.assign(
         weather_year=pd.Series(np.array(clock.weather_years)[weather[start]], dtype="str"),
-        start=pd.Series(dates[start], dtype="str"),
-        end=pd.Series(dates[end], dtype="str"),
+        start=clock.dates[start],
+        end=clock.dates[end],
         fixed=table["unit"].isin(case["maintenance"]["unit"]),
     )

@@ -6,6 +6,7 @@ from tiebenefits.schemas.artifacts.allocation import ALLOCATION_TABLES
 
 _TEXT = Column(str)
 _FLAG = Column(bool)
+_DATE = Column("datetime64[ms]", coerce=True)
 _COUNT = Column(int, Check.ge(0))
 _SIGNED = Column(float)
 _AMOUNT = Column(float, Check.ge(0))
@@ -52,7 +53,8 @@ _COLUMNS: dict[str, dict[str, Column]] = {
     | dict.fromkeys(("events_per_year", "mean", "p50", "p90", "p99", "largest"), _AMOUNT),
     "unserved_tail": {"area": _TEXT, "percentile": _AMOUNT, "eue_mwh": _AMOUNT, "mean_beyond_mwh": _AMOUNT},
     "steps_needed": {"area": _TEXT, "step": _TEXT, "days": _AMOUNT, "days_se": _AMOUNT_OR_BLANK},
-    "maintenance_schedule": dict.fromkeys(("unit", "zone", "weather_year", "start", "end"), _TEXT) | {"fixed": _FLAG},
+    "maintenance_schedule": dict.fromkeys(("unit", "zone", "weather_year"), _TEXT)
+    | {"start": _DATE, "end": _DATE, "fixed": _FLAG},
     "state_days": {"block": _COUNT, "weather": _COUNT, "days": _AMOUNT},
     "critical_days": {"block": _COUNT, "weather": _COUNT, "weight": _AMOUNT, "critical_mw": Column(float, Check.gt(0))},
     "state_details": {"state": _TEXT} | dict.fromkeys(("lole", "lole_se", "equivalent_mw", "se_mw"), _AMOUNT),

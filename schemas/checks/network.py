@@ -104,7 +104,7 @@ def links_without_ties(case: Case) -> Iterator[Problem]:
 
 def too_many_ties(case: Case) -> Iterator[Problem]:
     if (count := len(_links_by_tie(case))) > MAX_TIES:
-        message = f"has {count} ties, and the limit is {MAX_TIES}: each doubles the states. Let some links share a tie."
+        message = f"has {count} ties, and the limit is {MAX_TIES}. Let some links share a tie."
         yield Problem(message, file_of(case, "links"))
 
 

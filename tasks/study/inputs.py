@@ -36,17 +36,17 @@ def model_inputs(case: Case, hashes: dict[str, str]) -> dict[str, object]:
 
 
 def sample_inputs(case: Case, model: dict[str, object]) -> dict[str, object]:
-    """The sample screens each area alone, so of the links between areas it needs only their outages."""
-    area_of, links = case["zones"].set_index("zone")["area"], case["links"]
-    is_inner = links["from_zone"].map(area_of).to_numpy() == links["to_zone"].map(area_of).to_numpy()
+    """The sample counts on no tie, so of the ties it needs only their outages."""
+    links = case["links"]
+    is_inner = links["tie"] == ""
     members, interfaces, limits = case["interface_links"], case["interfaces"], case["limits"]
     members = members[members["link"].isin(links["link"][is_inner])]
     inner = {
         "links": links[is_inner],
-        "outages of links between areas": links.loc[~is_inner & (links["eford"] > 0), ["link", "eford", "mttr_hours"]],
+        "outages of ties": links.loc[~is_inner & (links["eford"] > 0), ["link", "eford", "mttr_hours"]],
         "interfaces": interfaces[interfaces["interface"].isin(members["interface"])],
         "interface_links": members,
         "limits": limits[limits["link"].isin(links["link"][is_inner]) | limits["interface"].isin(members["interface"])],
     }
-    kept = {name: value for name, value in model.items() if name not in (*_NETWORK, "simulation.lole", "study_area")}
+    kept = {name: value for name, value in model.items() if name not in (*_NETWORK, "simulation.lole")}
     return kept | {name: table_digest(table) for name, table in inner.items() if len(table)}

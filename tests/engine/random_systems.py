@@ -16,7 +16,11 @@ def random_case(seed, *, features=False, storage=False):
         value = random.uniform(low, high, size)
         return np.round(value, -1 if seed % 2 == 0 else 2)
 
-    areas = {f"{area}{n}": area for area, most in zip("ABC", (4, 3, 2), strict=True) for n in range(random.integers(1 + (area == "A"), most + 1))}  # fmt: skip
+    areas = {
+        f"{area}{n}": area
+        for area, most in zip("ABC", (4, 3, 2), strict=True)
+        for n in range(random.integers(1 + (area == "A"), most + 1))
+    }
     zones, hours = list(areas), np.arange(72 if storage else 48)
     # The days run from September into October, and peak around midnight so that shortfalls span them.
     shape = np.where(np.isin(hours % 24, (22, 23, 0, 1, 12)), 1.0, 0.45 if storage else 0.0)
@@ -29,7 +33,11 @@ def random_case(seed, *, features=False, storage=False):
     for one, other in itertools.combinations(zones, 2):
         inner = areas[one] == areas[other]
         if random.random() < (0.8 if inner else 0.35) or (one, other) == ("A0", "B0"):
-            tie = f"{areas[other]} tie {random.integers(2) if areas[other] == 'B' else 0}" if areas[one] == "A" and not inner else ""  # fmt: skip
+            tie = (
+                f"{areas[other]} tie {random.integers(2) if areas[other] == 'B' else 0}"
+                if areas[one] == "A" and not inner
+                else ""
+            )
             ends = (one, other) if random.random() < 0.5 else (other, one)
             links.append((f"{one}-{other}", *ends, mw(0, 60), mw(0, 60), tie, 0.2 * features * random.integers(2), 4.0))
     links = rows("link from_zone to_zone forward_mw reverse_mw tie eford mttr_hours", *links)
@@ -39,7 +47,11 @@ def random_case(seed, *, features=False, storage=False):
         allowed = links["link"][(start != end) | (start == random.choice(["A", "A", "B"]))].tolist()
         interfaces.append((name, mw(0, 50), mw(0, 50) if random.random() < 0.6 else np.nan))
         members += [(name, link, random.choice([1, -1])) for link in random.permutation(allowed)[:3]]
-    levels = [(level, odds, area, high + 0.05 * random.normal(), np.nan) for level, odds, high in (("high", 0.25, 1.1), ("low", 0.75, 0.95)) for area in "ABC"]  # fmt: skip
+    levels = [
+        (level, odds, area, high + 0.05 * random.normal(), np.nan)
+        for level, odds, high in (("high", 0.25, 1.1), ("low", 0.75, 0.95))
+        for area in "ABC"
+    ]
     tables = {
         "links": links,
         "interfaces": rows("interface forward_mw reverse_mw", *interfaces),
@@ -88,8 +100,17 @@ def _storage(random, mw, zones):
         (0.0, 1.0, 0.0, "daily", 2),
     ]
     stores = [
-        (f"store {n}", random.choice(zones[: 3 if n < 3 else None]), mw(10, 50), mw(20, 160), random.uniform(0.6, 1), 0.15 * random.integers(2), 4.0, *kinds[random.integers(len(kinds))])
+        (
+            f"store {n}",
+            random.choice(zones[: 3 if n < 3 else None]),
+            mw(10, 50),
+            mw(20, 160),
+            random.uniform(0.6, 1),
+            0.15 * random.integers(2),
+            4.0,
+            *kinds[random.integers(len(kinds))],
+        )
         for n in range(random.integers(1, 7))
-    ]  # fmt: skip
+    ]
     columns = "unit zone power_mw energy_mwh efficiency eford mttr_hours charge_mw initial_fraction inflow_mw refill max_calls"
     return rows(columns, *stores)

@@ -68,7 +68,10 @@ class Reference:
     def __init__(self, case, outages):
         """`outages` is a table by hour: MW for each zone, and 1 for each link or store that is out."""
         self.case, self.outages = case, outages.to_dict("records")
-        self.rows = {name: case[name].to_dict("records") for name in (*case.tables, "storage", "emergency_steps", "contracts", "limits", "maintenance")}  # fmt: skip
+        self.rows = {
+            name: case[name].to_dict("records")
+            for name in (*case.tables, "storage", "emergency_steps", "contracts", "limits", "maintenance")
+        }
         self.area_of = {row["zone"]: row["area"] for row in self.rows["zones"]}
         self.times = [row["timestamp"].tz_localize(None) for row in self.rows["load"]]
 
@@ -79,7 +82,10 @@ class Reference:
         return summer if self.times[hour].month in (6, 7, 8, 9) or pd.isna(winter) else winter
 
     def _planned(self, hour, kind, name):
-        return any(row[kind] == name and row["start"] <= self.times[hour].normalize() <= row["end"] for row in self.rows["maintenance"])  # fmt: skip
+        return any(
+            row[kind] == name and row["start"] <= self.times[hour].normalize() <= row["end"]
+            for row in self.rows["maintenance"]
+        )
 
     def margins(self, hour, level, adjustment):
         month, load = self.times[hour].month, {}
@@ -134,7 +140,9 @@ class Reference:
             study = self.case.settings.study_area
             groups = {study: [*groups[study], FIRM]}
         stores = [Store(row) for row in sorted(self.rows["storage"], key=lambda row: row["unit"])]
-        return pd.DataFrame([self._hour(hour, level, adjustment, ties_in, firm_mw, groups, stores) for hour in range(len(self.times))])  # fmt: skip
+        return pd.DataFrame(
+            [self._hour(hour, level, adjustment, ties_in, firm_mw, groups, stores) for hour in range(len(self.times))]
+        )
 
     def _hour(self, hour, level, adjustment, ties_in, firm_mw, groups, stores):
         margin, relief = self.margins(hour, level, adjustment)

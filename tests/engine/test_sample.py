@@ -1,0 +1,45 @@
+"""The screen drops no hour that matters, and a sample survives what it is meant to."""
+
+import numpy as np
+import pytest
+
+from tests.engine.random_systems import random_case
+from tiebenefits.engine import evaluate
+from tiebenefits.engine.pool import LocalPool
+from tiebenefits.engine.reliability import tally, tally_afresh
+from tiebenefits.engine.sample import draw
+from tiebenefits.engine.system.build import build_system
+from tiebenefits.tasks.study.sample_files import decode_sample, encode_sample
+
+
+def answers(system, sample, adjustment):
+    critical = evaluate.critical_days(system, sample, adjustment)
+    states = evaluate.state_loss_days(system, sample, adjustment, np.arange(2 ** len(system.ties)))
+    return [states, tally(system, sample, adjustment).sums, *critical.values()]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_tight_screen_gives_the_answers_of_one_that_keeps_every_hour(seed):
+    system = build_system(random_case(seed, features=seed % 2 == 0, storage=seed % 3 > 0))
+    adjustment = system.no_adjustment + 10 * (seed % 5)
+    tight, everything = (draw(system, floor, seed, range(15)) for floor in (adjustment, adjustment - 1e5))
+    assert len(tight.rows.record) < len(everything.rows.record) == 15 * 2 * len(system.hour_of_day)
+    for one, other in zip(answers(system, tight, adjustment), answers(system, everything, adjustment), strict=True):
+        np.testing.assert_allclose(one, other, atol=1e-5)
+    with LocalPool(1) as pool:
+        streamed = tally_afresh(pool, system, adjustment, seed, 15)
+    np.testing.assert_allclose(streamed.sums, tally(system, everything, adjustment).sums, atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sample_is_the_same_for_any_tie_limits_and_after_storing(seed):
+    case = random_case(seed, features=True, storage=True)
+    links = case["links"].copy()
+    links.loc[links["tie"] != "", ["forward_mw", "reverse_mw"]] = 500.0
+    system, changed = build_system(case), build_system(case.with_tables(links=links))
+    one, other = (draw(each, system.no_adjustment, seed, range(10)) for each in (system, changed))
+    stored = decode_sample(system, range(10), encode_sample(one))
+    for original, *same in zip(one.rows, other.rows, stored.rows, strict=True):
+        assert all(
+            np.array_equal(original, copy) and copy.dtype == original.dtype and copy.flags.writeable for copy in same
+        )
