@@ -79,7 +79,7 @@ def _missing(
     for store in range(len(sites)):
         now.trial[sites[store]] += sign * amounts[store]
     if most_mw == 0.0:
-        return 0.0 if all_served(solver, program, now.trial, now.weight) else 1.0
+        return 0.0 if all_served(solver, program, now.trial) else 1.0
     now.weight[zone] = most_mw
     return min(least_total(solver, program, now.trial, now.weight), most_mw)
 
