@@ -111,7 +111,7 @@ def test_the_run_reads_well_in_a_browser(served, prefect_server):
         page.route("**/*", only_this_server)
         page.goto(f"{site}/v2/runs/flow-run/{served.run['id']}")
         page.get_by_text("Flagged", exact=True).first.wait_for()
-        page.get_by_text("Reused everything").first.wait_for()
+        page.get_by_text("Finished in state Cached").first.wait_for()
         page.get_by_role("tab", name="Task Runs").click()
         page.get_by_text(f"Cut {NEIGHBOUR_TIE}").first.wait_for()
         page.get_by_text("Cached", exact=True).first.wait_for()
