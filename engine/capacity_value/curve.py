@@ -1,5 +1,6 @@
 """An area's risk against firm MW added to some of its zones, and the MW at which it meets a target."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -16,7 +17,8 @@ Metric = Literal["lole", "eue"]
 
 _SAME = 1e-10  # Risks that differ by less than this share differ only by rounding.
 _TOLERANCE_MW = 0.005
-_RELATIVE_TOLERANCE = 2e-5
+_SHARE = 1e-4  # A large value is found to within this share of itself.
+_WORTH_NARROWING = 0.4
 _Z = 1.96
 
 
@@ -55,20 +57,26 @@ class Curve:
         self.tried: dict[float, Floats] = {}
         self._draws, self._risk, self._zone_mw, self._shares = draws, risk, zone_mw, shares
         self._resamples = Resamples(draws.seed, draws.years)
-        self._losses: list[Any] = []
+        # A spell that is served at some MW is served with more too. So workers keep only the spells with a loss, at a
+        # few of the MW tried, and each answers for all higher ones.
+        self._losses: dict[float, list[Any]] = {}
 
     def by_block(self, added_mw: float) -> Floats:
-        if added_mw not in self.tried:
-            draws, adjustment = self._draws, self._zone_mw + added_mw * self._shares
-            if added_mw < min(self.tried, default=np.inf):
-                # A spell that is served here is served with more MW too, so workers keep only the others.
-                self._losses = draws.submit(self._risk.spells_with_loss, adjustment)
-                draws.forget()
-            jobs = [
-                draws.pool.submit(self._risk.by_block, draws.shared_system, one, adjustment) for one in self._losses
-            ]
-            self.tried[added_mw] = np.sum(draws.pool.gather(jobs), axis=0)
-        return self.tried[added_mw]
+        if added_mw in self.tried:
+            return self.tried[added_mw]
+        draws, adjustment = self._draws, self._zone_mw + added_mw * self._shares
+        if added_mw < min(self._losses, default=np.inf):
+            self._losses = {added_mw: draws.submit(self._risk.spells_with_loss, adjustment)}
+            draws.forget()
+
+        def ask(job: Callable[..., Any], at_mw: float) -> list[Any]:
+            return [draws.pool.submit(job, draws.shared_system, one, adjustment) for one in self._losses[at_mw]]
+
+        below_mw = max(mw for mw in self._losses if mw <= added_mw)
+        found = self.tried[added_mw] = np.sum(draws.pool.gather(ask(self._risk.by_block, below_mw)), axis=0)
+        if found.sum() < _WORTH_NARROWING * self.tried[below_mw].sum():
+            self._losses[added_mw] = ask(self._risk.spells_with_loss, below_mw)
+        return found
 
     def meets(self, added_mw: float, target: float) -> bool:
         return bool(self.by_block(added_mw).sum() <= target * (1 + _SAME))
@@ -93,10 +101,19 @@ class Curve:
         low, high = sorted((near, far))
         high = min(mw for mw in self.tried if low < mw <= high and self.meets(mw, target))
         low = max(mw for mw in self.tried if mw < high)
-        while high - low > max(_TOLERANCE_MW, _RELATIVE_TOLERANCE * abs(high), precision * abs(high - start_mw)):
-            middle = (low + high) / 2
-            low, high = (low, middle) if self.meets(middle, target) else (middle, high)
+        halved = True
+        while (gap := high - low) > max(_TOLERANCE_MW, _SHARE * abs(high), precision * abs(high - start_mw)):
+            trial = low + gap * (self._crossing(low, high, target) if halved else 0.5)
+            low, high = (low, trial) if self.meets(trial, target) else (trial, high)
+            halved = high - low <= 0.51 * gap
         return (low + high) / 2 if precision else high
+
+    def _crossing(self, low_mw: float, high_mw: float, target: float) -> float:
+        """How far from `low_mw` to `high_mw` the target would lie if risk fell by equal ratios."""
+        above, below = self.tried[low_mw].sum(), self.tried[high_mw].sum()
+        if not 0 < below < target < above:
+            return 0.5
+        return float(np.clip(np.log(above / target) / np.log(above / below), 0.05, 0.95))
 
     def error_of_sum(self, by_block: Floats) -> float:
         return float(self._resamples.standard_error(by_block[:, None])[0])

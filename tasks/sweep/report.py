@@ -96,7 +96,7 @@ def _scope_section(sweep: Mapping[str, Any], table: pd.DataFrame, scope: str) ->
         _chart(sweep, rows, "final_mw", "se_mw", "Tie benefits, MW", f"Each {noun}"),
         *_by_scope(sweep, table, scope),
     ]
-    if rows["change_mw"].notna().any():
+    if rows["change_mw"][~rows["as_given"]].notna().any():
         caption = "Change from the case as given, MW"
         blocks += _side_by_side(sweep, rows[~rows["as_given"]], "change_mw", "change_se_mw", caption)
     return Section(f"By {noun}", blocks)
