@@ -5,7 +5,8 @@ from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from prefect import State, flow
+from prefect import Flow, State, flow
+from prefect.client.schemas.objects import FlowRun
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
@@ -16,9 +17,15 @@ from tiebenefits.tasks.output import read_result, write_result
 from tiebenefits.tasks.review import Draft, Review, drafting, judge, previous_review, review_markdown, review_result
 from tiebenefits.tasks.review.archive import REVIEW
 from tiebenefits.tasks.stages import log, publish_markdown
+from tiebenefits.tasks.terminal import show_text
 
 
-@flow(name="tie-benefits-review", persist_result=False)
+def _announce(flow: Flow, flow_run: FlowRun, state: State) -> None:
+    """Prefect's own log is kept off the console, so say there how a served review ended."""
+    show_text(f"Review {flow_run.name}: {state.name}. {state.message}", wrap=False)
+
+
+@flow(name="tie-benefits-review", persist_result=False, on_completion=[_announce], on_failure=[_announce])
 def review_flow(
     case: str,
     out: str,
