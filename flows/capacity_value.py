@@ -30,7 +30,8 @@ def capacity_values(context: Context, case: Case, request: Request) -> Result:
 
 def _calibrated(context: Context, case: Case) -> tuple[StudyTasks, Made]:
     """By the study's own tasks, so that each reuses what the other has stored."""
-    loaded, proxies = load_assumptions(context, case), {}
+    loaded = load_assumptions(context, case)
+    proxies: dict[str, int] = {}
     while True:
         study = StudyTasks(context, loaded, whole_year(case), case.settings.simulation.years, proxies)
         pilot = study.estimate_adjustments()

@@ -15,10 +15,11 @@ from tiebenefits.engine.uncertainty import Resamples
 
 Metric = Literal["lole", "eue"]
 
-_SAME = 1e-10  # Risks that differ by less than this share differ only by rounding.
+_SAME = 1e-9  # Risks that differ by less than this share differ only by rounding.
 _TOLERANCE_MW = 0.005
 _SHARE = 1e-4  # A large value is found to within this share of itself.
 _WORTH_NARROWING = 0.4
+_MWH_GRID = 2.0**28  # Energies on this grid add up exactly, however the years are cut into chunks.
 _Z = 1.96
 
 
@@ -39,6 +40,8 @@ class Risk:
 
     def by_block(self, system: System, sample: Sample, adjustment: Floats) -> Floats:
         expected = self.by_occasion(system, sample, adjustment) * sample.weight(system)
+        if self.metric == "eue":
+            expected = np.rint(expected * _MWH_GRID) / _MWH_GRID
         return np.bincount(sample.rows.year % BLOCKS, expected, BLOCKS).astype(float)
 
     def spells_with_loss(self, system: System, sample: Sample, adjustment: Floats) -> Sample:

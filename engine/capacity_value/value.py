@@ -79,7 +79,9 @@ class _Valuation:
 
     def _curve(self, system: System, years: int, bounds: tuple[float, float]) -> Curve:
         reference = self.reference
-        draws = Draws(self.pool, system, reference.seed, years)
+        # A search asks dozens of small questions of each chunk, so there are no more chunks than the work needs.
+        pieces = min(max(math.ceil(years / 250), 8 if years < reference.years else 1), 128)
+        draws = Draws(self.pool, system, reference.seed, years, pieces=pieces)
         return Curve(draws, reference.risk, reference.zone_mw, self.shares, bounds)
 
     def _solve(self, curve: Curve, target: Floats, start_mw: float, step_mw: float) -> tuple[float, float]:

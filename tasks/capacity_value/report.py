@@ -51,7 +51,7 @@ def capacity_value_report(
         for kind in ("elcc", "efc")
         if one[f"{kind}_mw"] is not None
     ]
-    system = [
+    system: list[Block | str] = [
         f"{_SYSTEMS[case.settings.calibration.conditions]} It then stays fixed: removing a resource moves no "
         "adjustment, and no other unit's maintenance or outages. All ties are in.",
         calibration_table(tables["calibration"]),
@@ -84,8 +84,8 @@ def _method(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> l
         f"before the {name} of {found['area']} passes its value without the resource.",
         f"Equivalent firm capacity (EFC) is the least firm supply that can replace the resource, and keep that {name} "
         "at its value with the resource.",
-        "The firm load or supply is the same in every hour, and goes in the resource's own zones. So the values "
-        "measure availability, and not whether the network can deliver it.",
+        "The firm load or supply is the same in every hour, and goes in the resource's own zones. So it meets "
+        "the same network limits, and the values are no test of whether the resource can be delivered.",
         "Each resource is removed alone, with all the others in, so the values do not add up.",
     ]
     risks = [

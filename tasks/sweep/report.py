@@ -20,7 +20,7 @@ def _axis_label(sweep: Mapping[str, Any]) -> str:
 
 
 def _point_column(sweep: Mapping[str, Any]) -> Column:
-    return Column("point", "Limit, MW" if sweep["unit"] else "Load scale", align="right")
+    return Column("point", "Limit, MW" if sweep["unit"] else "Load scale", align="right", width_percent=18)
 
 
 def _named(table: pd.DataFrame) -> pd.DataFrame:
@@ -74,26 +74,19 @@ def show_sweep(result: Result, out: Path | None = None) -> None:
     show_result(result, opening, totals_table(summary, result.tables), *by_tie, *notes, out=out)
 
 
-def _chart(sweep: Mapping[str, Any], rows: pd.DataFrame, figure: str, error: str, label: str, caption: str) -> Figure:
-    marked = rows["name"].nunique() == 1
-    series = [
-        Series(
-            str(name),
-            own["value"],
-            own[figure],
-            "both",
-            own[error],
-            labels=["as given" * (marked and as_given) for as_given in own["as_given"]],
-        )
-        for name, own in rows.groupby("name", sort=False)
-    ]
-    return line_chart(series, _axis_label(sweep), label, f"{caption}, with 95% intervals.")
+def _chart(sweep: Mapping[str, Any], rows: pd.DataFrame, caption: str) -> Figure:
+    by_name = rows.groupby("name", sort=False)
+    series = [Series(str(name), own["value"], own["final_mw"], "both", own["se_mw"]) for name, own in by_name]
+    given = rows[rows["as_given"] & rows["value"].notna()]
+    if len(series) == 1 and len(given):
+        series.append(Series("As given", given["value"], given["final_mw"], "points"))
+    return line_chart(series, _axis_label(sweep), "Tie benefits, MW", f"{caption}, with 95% intervals.")
 
 
 def _scope_section(sweep: Mapping[str, Any], table: pd.DataFrame, scope: str) -> Section:
     rows, noun = table[table["scope"] == scope], _SCOPES[scope]
     blocks: list[Block] = [
-        _chart(sweep, rows, "final_mw", "se_mw", "Tie benefits, MW", f"Each {noun}"),
+        _chart(sweep, rows, f"Each {noun}"),
         *_by_scope(sweep, table, scope),
     ]
     if rows["change_mw"][~rows["as_given"]].notna().any():
@@ -110,7 +103,8 @@ def _what_changed(sweep: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) 
     if "sweep_inputs" in tables:
         inputs = tables["sweep_inputs"]
         months = ["months"] if inputs["months"].ne("").any() else []
-        columns = [Column("value", "Limit, MW", ",.10g"), "table", "name", *months, "column", "given_mw", "used_mw"]
+        names = ["table", "name", *months, "column", "given_mw", "used_mw"]
+        columns = [Column("value", "Limit, MW", ",.10g"), *map(Column, names)]
         blocks.append(Table(inputs, columns, "Cells of the case that each point changes"))
     else:
         blocks.append(f"{sweep['label']}: every hour's load is multiplied by it, at every load level.")
@@ -127,12 +121,13 @@ def sweep_report(
 ) -> Report:
     sweep, table = summary["sweep"], tables["sweep"]
     total: list[Block | str] = [
-        _chart(sweep, table[table["scope"] == "total"], "final_mw", "se_mw", "Tie benefits, MW", "The total"),
+        _chart(sweep, table[table["scope"] == "total"], "The total"),
         totals_table(summary, tables),
         "± is one standard error. Every point sees the same outages, so judge a change by its own standard error and "
         "not by whether two points' intervals overlap.",
         *([Bullets(sweep["notes"])] if sweep["notes"] else []),
     ]
-    scopes = [_scope_section(sweep, table, scope) for scope in _SCOPES]
+    several = table.groupby("scope")["name"].nunique() > 1  # an only neighbour or tie would repeat the total
+    scopes = [_scope_section(sweep, table, scope) for scope in _SCOPES if several[scope]]
     sections = [Section("Total", total), *scopes, _what_changed(sweep, tables)]
     return Report(summary["name"] or "Sweep", (), sections, f"Sweep: {sweep['label']}")

@@ -38,12 +38,16 @@ def store(power_mw, energy_mwh, zone="A"):
     return rows("unit zone power_mw energy_mwh efficiency", ("new", zone, power_mw, energy_mwh, 0.9))
 
 
-def valued(case, names=("new",), metric="lole", years=500, seed=1, workers=1):
-    system, risk = build_system(case), Risk(0, metric)
+def valued(case, names=("new",), **options):
+    return compared(build_system(case), remove(case, names), **options)
+
+
+def compared(system, removal, metric="lole", years=500, seed=1, workers=1):
+    risk = Risk(0, metric)
     with LocalPool(workers) as pool:
-        by_block = risk.of(Draws(pool, system, seed, years), system.no_adjustment)
+        by_block = risk.of(Draws(pool, system, seed, years, pieces=workers), system.no_adjustment)
         reference = value.Reference(system, system.no_adjustment, risk, seed, years, by_block)
-        return value.capacity_value(pool, reference, remove(case, names))
+        return value.capacity_value(pool, reference, removal)
 
 
 def exact_values(states, metric, peaks=PEAKS, weights=1.0):
@@ -102,7 +106,8 @@ def test_a_profile_in_weighted_weather_years_agrees_with_exact_convolution():
 
 def test_standard_errors_match_the_spread_between_seeds():
     case = one_bus(unit(150, 0.15))
-    found = pd.DataFrame([valued(case, years=100, seed=seed).figures for seed in range(16)])
+    systems = build_system(case), remove(case, ["new"])
+    found = pd.DataFrame([compared(*systems, years=100, seed=seed).figures for seed in range(16)])
     for name in BOTH:
         assert 0.6 < found[f"{name}_mw"].std() / found[f"{name}_se_mw"].mean() < 1.6
 
@@ -154,6 +159,14 @@ def test_a_large_class_takes_fewer_years_for_elcc_and_all_of_them_for_efc(monkey
     assert found["elcc_years"] < whole["elcc_years"] == 1000
     assert found["efc_mw"] == pytest.approx(whole["efc_mw"], abs=0.02)
     assert_agrees(found, exact_values([(150, 0.85), (0, 0.15)], "lole"), 5)
+
+
+def test_the_number_of_workers_and_chunks_changes_no_digit():
+    case = one_bus(
+        unit(150, 0.15), load_levels=rows("level probability area multiplier", (1, 0.3, "A", 1.03), (2, 0.7, "A", 1))
+    )
+    one, three = (valued(case, metric="eue", years=600, workers=workers).figures for workers in (1, 3))
+    assert one == three
 
 
 def test_a_resource_that_never_helps_is_worth_nothing():
