@@ -71,7 +71,8 @@ def _changes(tasks: RequirementTasks, last: _Year, year: _Year, bus: Case, alcc:
     same_draws = last.case.with_settings("simulation", years=simulation.years, seed=simulation.seed)
     before = one_bus(study_area_alone(same_draws, last.benefits))
     made, inputs = tasks.carrying_capability("ALCC (last year)", before, *last.made), model_inputs(before)
-    rows, steps = [], [requirement_from(before, last.benefits, made)]
+    rows: list[tuple[str, float | None, float | None]] = []
+    steps = [requirement_from(before, last.benefits, made)]
     for group, step in steps_between(before, bus):
         earlier, inputs = inputs, model_inputs(step)
         sizes = size_mw(before, group), size_mw(bus, group)

@@ -14,6 +14,7 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.settings import Calibration, Settings, Simulation
 
 AREA = "study area"
+AREA_LOAD = "(the whole area)"  # a column of the load table that merging zones leaves alone
 GENERATION, INTERMITTENT, DEMAND, STORAGE = "Generation", "Intermittent resources", "Demand resources", "Storage"
 IMPORTS, SALES, PROXIES, TIE_BENEFITS = "Imports", "Sales", "Proxy units", "Tie benefits"
 
@@ -28,14 +29,14 @@ def study_area_alone(case: Case, benefits: TieBenefits) -> Case:
     load, maintenance, states, proxy = (case[name] for name in ("load", "maintenance", "unit_states", "proxy_units"))
     return Case(_settings(case), {}).with_tables(
         zones=pd.DataFrame({"zone": [*zones, ELSEWHERE], "area": AREA}),
-        load=load[["timestamp", "weather_year", *zones]].assign(**{ELSEWHERE: 0.0}),
+        load=load[["timestamp", "weather_year", *zones]].assign(**{ELSEWHERE: 0.0, AREA_LOAD: load[zones].sum(axis=1)}),
         profiles=case["profiles"][["timestamp", *profiles]] if profiles else pd.DataFrame(),
         weather_years=case["weather_years"].sort_values("weather_year"),
         load_levels=_levels(case),
         units=_rated(case, units.sort_values("unit")),
         unit_states=states[states["unit"].isin(units["unit"])].sort_values(["unit", "outage_mw"]),
         maintenance=maintenance[maintenance["unit"].isin(units["unit"])].sort_values(["unit", "start", "end"]),
-        storage=_grouped(storage.sort_values("unit"), STORAGE).assign(counted_mw=storage["power_mw"]),
+        storage=_grouped(storage.sort_values("unit"), STORAGE).assign(counted_mw=lambda rows: rows["power_mw"]),
         emergency_steps=steps.drop(columns=["area", "turn", "order"]),
         contracts=_firm_supply(case, benefits, zones),
         proxy_units=proxy[proxy["area"] == area].assign(area=AREA),

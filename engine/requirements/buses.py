@@ -1,11 +1,12 @@
 """The two models of the study area: one bus, or a zone under study and the other side of its interface."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from tiebenefits.engine.requirements.alone import AREA, PROXIES, summed_contracts
+from tiebenefits.engine.requirements.alone import AREA, AREA_LOAD, PROXIES, summed_contracts
 from tiebenefits.engine.system.build import maintenance_schedule
 from tiebenefits.schemas.case import Case
 
@@ -48,27 +49,37 @@ def with_proxies(area: Case, count: int, zone: str) -> Case:
 
 
 def _merged(area: Case, side_of: Mapping[str, str]) -> Case:
+    def moved(table: pd.DataFrame, column: str = "zone") -> pd.DataFrame:
+        return table.assign(**{column: table[column].map(side_of)}) if len(table) else table
+
+    sides = pd.Series(side_of)
+    zone_mw, steps = _relief_by_bus(area, sides)
+    bus_mw = {side: zone_mw[:, sides == side].sum(axis=1).round(7) for side in sorted(set(sides))}
+    tables = {
+        "load": area["load"][["timestamp", "weather_year", AREA_LOAD]].assign(**bus_mw),
+        "units": moved(area["units"]),
+        "storage": moved(area["storage"]),
+        "emergency_steps": moved(steps),
+    }
+    return replace(area, tables={**area.tables, **tables}).with_tables(
+        zones=pd.DataFrame({"zone": list(bus_mw), "area": AREA}),
+        contracts=summed_contracts(moved(area["contracts"], "to_zone")),
+    )
+
+
+def _relief_by_bus(area: Case, sides: pd.Series) -> tuple[np.ndarray, pd.DataFrame]:
+    """Each zone's hourly load, and steps whose shares of a zone's load are now shares of its bus's.
+
+    The shares are those at the peak. In other hours the load makes up the difference, so that every margin is exact.
+    """
     load, steps = area["load"], area["emergency_steps"]
-    sides, zone_mw = pd.Series(side_of), load[list(side_of)]
-    # A step's share of its zone's load becomes a share of the bus's, as at the peak. In other hours the load makes up
-    # the difference, so that every margin is exact.
-    at_peak = zone_mw.iloc[int(np.argmax(zone_mw.sum(axis=1).to_numpy()))]
+    zone_mw = load[sides.index].to_numpy(float)
+    if not steps["load_fraction"].any():
+        return zone_mw, steps
+    at_peak = pd.Series(zone_mw[np.argmax(load[AREA_LOAD].to_numpy())], sides.index)
     part = (at_peak / at_peak.groupby(sides).transform("sum")).fillna(0.0)
     relief = (steps["load_fraction"] * steps["availability"]).groupby(steps["zone"]).sum()
     relief = relief.reindex(sides.index, fill_value=0.0)
     left = 1 - (relief * part).groupby(sides).transform("sum")
-    zone_mw = zone_mw * ((1 - relief) / left.where(left > 0)).fillna(1.0)
-    names = sorted(set(sides))
-    bus_mw = {side: zone_mw[sides.index[sides == side]].sum(axis=1).round(7) for side in names}
-
-    def moved(table: pd.DataFrame, column: str = "zone") -> pd.DataFrame:
-        return table.assign(**{column: table[column].map(side_of)})
-
-    return area.with_tables(
-        zones=pd.DataFrame({"zone": names, "area": AREA}),
-        load=load[["timestamp", "weather_year"]].assign(**bus_mw),
-        units=moved(area["units"]),
-        storage=moved(area["storage"]),
-        contracts=summed_contracts(moved(area["contracts"], "to_zone")),
-        emergency_steps=moved(steps.assign(load_fraction=steps["load_fraction"] * steps["zone"].map(part))),
-    )
+    factor = ((1 - relief) / left.where(left > 0)).fillna(1.0).to_numpy()
+    return zone_mw * factor, steps.assign(load_fraction=steps["load_fraction"] * steps["zone"].map(part))
