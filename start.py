@@ -33,6 +33,7 @@ def install(*, development: bool) -> None:
     attempt = subprocess.run([*pip, "uv"], capture_output=True, check=False)
     if attempt.returncode or subprocess.call([*uv, *project], cwd=ROOT):
         subprocess.run([*pip, *project], cwd=ROOT, check=True)
+    subprocess.call([PYTHON, "-m", "compileall", "-q", "schemas", "engine", "tasks", "flows"], cwd=ROOT)
     stamp.write_text(wanted.hexdigest())
 
 

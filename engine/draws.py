@@ -11,7 +11,6 @@ from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import Sample, draw
 from tiebenefits.engine.system.model import System
 
-
 CHUNK_YEARS = 250
 _CHUNKS = (8, 128)  # at least and at most, whatever the years
 

@@ -57,7 +57,7 @@ class Search:
         return log_ratio(self.lole(point), self.target)
 
     def miss(self, point: Floats) -> Floats:
-        return np.abs(self.lole(point) / self.target - 1)
+        return np.abs(self.lole(point) / self.target - 1).round(12)
 
     def pinned(self, point: Floats) -> Flags:
         """The areas that are off target and at a bound."""

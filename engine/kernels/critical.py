@@ -24,7 +24,8 @@ from tiebenefits.engine.kernels.arrays import (
 from tiebenefits.engine.kernels.dispatch import is_short, serve_alone, short_alone
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
-from tiebenefits.engine.kernels.losses import advance, read_row, read_worst, restart_each_year
+from tiebenefits.engine.kernels.losses import read_row, read_worst, restart_each_year
+from tiebenefits.engine.kernels.resting import advance
 from tiebenefits.engine.kernels.sharing import least_total, zones_of
 from tiebenefits.engine.kernels.storage import operate
 
@@ -156,6 +157,8 @@ def search_critical_mw(
     """With storage, firm supply also spares and recharges the stores. On entry `critical_mw` is the value without."""
     for spell in range(len(rows.first_occasion) - 1):
         first, last = rows.first_occasion[spell], rows.first_occasion[spell + 1] - 1
+        while last >= first and critical_mw[last] == 0.0:
+            last -= 1
         restart_each_year(solver, rows, first)
         for occasion in range(first, last + 1):
             search.short_at[occasion], search.slope[occasion] = -1, 0.0

@@ -28,8 +28,9 @@ from tiebenefits.engine.kernels.dispatch import (
     short_areas,
 )
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
+from tiebenefits.engine.kernels.resting import advance, all_full, can_draw, charge_freely, is_out, wanted_mw
 from tiebenefits.engine.kernels.simplex import restart
-from tiebenefits.engine.kernels.storage import begin, operate, rest
+from tiebenefits.engine.kernels.storage import operate
 
 
 @inner
@@ -89,15 +90,6 @@ def restart_each_year(solver: Solver, rows: Rows, occasion: int) -> None:
         restart(solver)
 
 
-@inlined
-def advance(stores: Stores, calendar: Calendar, charge: Charge, track: int, previous: int, hour: int) -> None:
-    """Bring the stores to `hour` from the spell's previous row, which is -1 at its first."""
-    if previous < 0:
-        begin(stores, calendar, charge, track, hour)
-    else:
-        rest(stores, calendar, charge.held_mwh[track], previous, hour)
-
-
 @kernel
 def find_loss_days(
     solver: Solver,
@@ -128,6 +120,17 @@ def find_loss_days(
         lost[occasion] = found
 
 
+@inlined
+def _is_quiet(solver: Solver, now: Hour, stores: Stores, charge: Charge, outage: Integers) -> bool:
+    """Whether nobody is short, and every store can charge as fast as it wants."""
+    wanted = 0.0
+    for store in range(len(stores.zone)):
+        out = is_out(stores, store, outage)
+        charge.amount[store] = 0.0 if out else wanted_mw(stores, store, charge.held_mwh[0, store])
+        wanted += charge.amount[store]
+    return can_draw(solver, now, stores, charge.amount) if wanted > 0.0 else areas_short_alone(solver, now, -1) == 0
+
+
 @kernel
 def find_shortfalls(
     solver: Solver,
@@ -151,21 +154,26 @@ def find_shortfalls(
         restart_each_year(solver, rows, rows.first_occasion[spell])
         previous = -1
         for occasion in range(rows.first_occasion[spell], rows.first_occasion[spell + 1]):
-            if len(stores.zone) == 0:
+            first, stop, day = rows.first_row[occasion], rows.first_row[occasion + 1], rows.day[occasion]
+            advance(stores, calendar, charge, 0, previous, rows.hour[rows.record[first]])
+            previous = rows.hour[rows.record[stop - 1]]
+            if all_full(stores, charge.held_mwh[0]):
                 read_worst(solver, now, calendar, supply, limits, rows, adjustment, occasion)
                 if areas_at_risk(solver, now, -1, 0) == 0:
                     continue
-            for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
+            for row in range(first, stop):
                 hour = read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
+                outage, final = rows.outage[rows.record[row]], now.helped
+                if row > first:
+                    advance(stores, calendar, charge, 0, rows.hour[rows.record[row - 1]], hour)
+                if len(stores.zone) > 0 and _is_quiet(solver, now, stores, charge, outage):
+                    charge_freely(stores, charge.held_mwh[0], outage, hour)
+                    continue
                 tight = serve_each_alone(solver, now)
                 serve_together(solver, now)
-                final = now.helped
-                if len(stores.zone) > 0:
-                    advance(stores, calendar, charge, 0, previous, hour)
-                    outage, day = rows.outage[rows.record[row]], rows.day[occasion]
-                    for area in range(network(solver)):
-                        operate(solver, now, stores, charge, outage, 0, area, tight >> area & 1 == 1, hour, day)
-                    final, previous = now.short, hour
+                for area in range(network(solver) if len(stores.zone) > 0 else 0):
+                    operate(solver, now, stores, charge, outage, 0, area, tight >> area & 1 == 1, hour, day)
+                    final = now.short
                 row_areas[row] = short_areas(solver, final)
                 if row_areas[row] != 0 and len(shortfall) > 0:
                     for zone in range(shortfall.shape[1]):

@@ -22,16 +22,14 @@ from tiebenefits.engine.kernels.arrays import (
 from tiebenefits.engine.kernels.dispatch import (
     areas_at_risk,
     network,
-    pool_margins,
     read_limits,
     read_margins,
 )
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.outages import Trace, draw_year
-from tiebenefits.engine.kernels.sharing import all_served
+from tiebenefits.engine.kernels.resting import begin, can_draw, inflow, is_out, rest, wanted_mw
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW, restart
-from tiebenefits.engine.kernels.storage import begin, inflow, is_out, rest
 
 
 @group
@@ -118,19 +116,14 @@ def _charge_surely(solver: Solver, now: Hour, stores: Stores, charge: Charge, ou
     for area in range(network(solver)):
         wanted = 0.0
         for store in range(len(least)):
-            room = (stores.energy_mwh[store] - least[store]) / stores.efficiency[store]
-            draw = max(min(stores.charge_mw[store], room), 0.0) if stores.area[store] == area else 0.0
+            draw = wanted_mw(stores, store, least[store]) if stores.area[store] == area else 0.0
             if draw > 0.0 and is_out(stores, store, outage):
                 assured, draw = False, 0.0
             charge.amount[store] = draw
             wanted += draw
         if wanted == 0.0:
             continue
-        pool_margins(solver, now)
-        for store in range(len(least)):
-            now.trial[stores.zone[store]] -= charge.amount[store]
-        own = all_served(solver, area, now.trial)
-        if own and all_served(solver, network(solver), now.trial):
+        if can_draw(solver, now, stores, charge.amount):
             for store in range(len(least)):
                 least[store] += charge.amount[store] * stores.efficiency[store]
         else:
@@ -190,7 +183,7 @@ def _screen_level(
         joined = joined and _carries_history(stores, charge)
         for hour in range(calendar.day_start[day], calendar.day_start[day + 1]):
             suspects, short = areas & screen.hour_areas[hour] if screen.milder[level] else areas, 0
-            if suspects != 0 or has_stores:
+            if suspects != 0 or _recharging(stores, charge.held_mwh[0]):
                 read_margins(now, supply, screen.floor_mw, screen.outage[hour], hour, calendar.day_month[day], level)
                 read_limits(solver, limits, screen.outage[hour], day, screen.ties_in)
                 short = areas_at_risk(solver, now, suspects, screen.kept_alone)

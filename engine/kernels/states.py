@@ -22,16 +22,17 @@ from tiebenefits.engine.kernels.dispatch import (
     claimants,
     is_short,
     read_limits,
-    serve_alone,
     serve_each_alone,
     serve_together,
     short_after_help,
     short_alone,
     surely_helped,
 )
-from tiebenefits.engine.kernels.jit import inlined, kernel
-from tiebenefits.engine.kernels.losses import advance, read_row, read_worst, restart_each_year
-from tiebenefits.engine.kernels.sharing import zones_of
+from tiebenefits.engine.kernels.jit import inlined, inner, kernel
+from tiebenefits.engine.kernels.losses import read_row, read_worst, restart_each_year
+from tiebenefits.engine.kernels.resting import advance, all_full, can_draw, charge_freely, inflow, is_out, wanted_mw
+from tiebenefits.engine.kernels.sharing import all_served, zones_of
+from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 from tiebenefits.engine.kernels.storage import operate
 
 
@@ -153,11 +154,66 @@ def find_state_losses(
 
 
 @inlined
-def _all_full(stores: Stores, held: Floats) -> bool:
-    full = True
+def _can_all_charge(
+    solver: Solver, now: Hour, limits: Limits, stores: Stores, charge: Charge, outage: Integers, day: int
+) -> bool:
+    """Whether the stores can charge as fast as they want in every state, even with no ties."""
+    wanted = 0.0
+    for store in range(len(stores.zone)):
+        least = stores.energy_mwh[store]
+        for state in range(len(charge.held_mwh)):
+            least = min(least, charge.held_mwh[state, store])
+        charge.amount[store] = 0.0 if is_out(stores, store, outage) else wanted_mw(stores, store, least)
+        wanted += charge.amount[store]
+    read_limits(solver, limits, outage, day, 0)
+    return wanted == 0.0 or can_draw(solver, now, stores, charge.amount)
+
+
+@inlined
+def _are_drained(stores: Stores, held: Floats, hour: int) -> bool:
+    total = 0.0
     for store in range(len(held)):
-        full &= held[store] >= stores.energy_mwh[store]
-    return full
+        total += held[store] + inflow(stores, store, hour, hour + 1)
+    return total <= TOLERANCE_MW
+
+
+@inner
+def _operate_in_states(
+    solver: Solver,
+    now: Hour,
+    charge: Charge,
+    limits: Limits,
+    stores: Stores,
+    outage: Integers,
+    hour: int,
+    day: int,
+    counts: bool,
+    study: int,
+    states: Integers,
+    served: Flags,
+    lost: Flags,
+) -> None:
+    tight = not all_served(solver, study, now.margin)
+    if not tight and _can_all_charge(solver, now, limits, stores, charge, outage, day):
+        for state in range(len(states)):
+            charge_freely(stores, charge.held_mwh[state], outage, hour)
+        return
+    serve_each_alone(solver, now)
+    for state in range(len(states)):
+        served[state] = False
+    for state in range(len(states)):
+        held = charge.held_mwh[state]
+        if (lost[state] and _are_drained(stores, held, hour)) if tight else all_full(stores, held):
+            continue
+        if not (served[state] and tight):
+            read_limits(solver, limits, outage, day, states[state])
+        if served[state]:
+            for zone in range(len(now.helped)):
+                now.helped[zone] = 0.0
+        elif serve_together(solver, now) == 0.0:
+            _mark_supersets(states, states[state], served)
+        operate(solver, now, stores, charge, outage, state, study, tight, hour, day)
+        lost[state] |= counts and is_short(solver, study, now.short)
 
 
 @kernel
@@ -184,24 +240,23 @@ def find_state_losses_with_storage(
         for occasion in range(rows.first_occasion[spell], rows.first_occasion[spell + 1]):
             for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
                 hour = read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
-                outage, day = rows.outage[rows.record[row]], rows.day[occasion]
+                if previous < 0 or hour > previous + 1 or row == rows.first_row[occasion]:
+                    for state in range(len(states)):
+                        advance(stores, calendar, charge, state, previous, hour)
                 counts = not peak_only or supply.peak_areas[hour] >> study & 1 == 1
-                tight, ready = not serve_alone(solver, now, study), False
-                for state in range(len(states)):
-                    advance(stores, calendar, charge, state, previous, hour)
-                    served[state] = False
-                previous = hour
-                for state in range(len(states)):
-                    if not tight and _all_full(stores, charge.held_mwh[state]):
-                        continue
-                    if not ready:
-                        serve_each_alone(solver, now)
-                        ready = True
-                    read_limits(solver, limits, outage, day, states[state])
-                    if served[state]:
-                        for zone in range(len(now.helped)):
-                            now.helped[zone] = 0.0
-                    elif serve_together(solver, now) == 0.0:
-                        _mark_supersets(states, states[state], served)
-                    operate(solver, now, stores, charge, outage, state, study, tight, hour, day)
-                    lost[occasion, state] |= counts and is_short(solver, study, now.short)
+                outage, day, previous = rows.outage[rows.record[row]], rows.day[occasion], hour
+                _operate_in_states(
+                    solver,
+                    now,
+                    charge,
+                    limits,
+                    stores,
+                    outage,
+                    hour,
+                    day,
+                    counts,
+                    study,
+                    states,
+                    served,
+                    lost[occasion],
+                )

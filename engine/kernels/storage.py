@@ -1,47 +1,11 @@
 """Storage, in time order: it covers its own area's shortfall after outside help, and recharges from its surplus."""
 
-from tiebenefits.engine.kernels.arrays import SHORT_MW, Calendar, Charge, Floats, Hour, Integers, Solver, Stores
+from tiebenefits.engine.kernels.arrays import SHORT_MW, Charge, Floats, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import network
 from tiebenefits.engine.kernels.jit import inlined, inner
+from tiebenefits.engine.kernels.resting import inflow, is_out, wanted_mw
 from tiebenefits.engine.kernels.sharing import all_served, least_total, share, zones_of
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
-
-
-@inlined
-def is_out(stores: Stores, store: int, outage: Integers) -> bool:
-    return stores.outage_column[store] >= 0 and outage[stores.outage_column[store]] > 0
-
-
-@inlined
-def inflow(stores: Stores, store: int, start: int, stop: int) -> float:
-    return stores.inflow_sums[store, stop] - stores.inflow_sums[store, start]
-
-
-@inlined
-def rest(stores: Stores, calendar: Calendar, held: Floats, previous: int, hour: int) -> None:
-    """Go from the end of hour `previous` to the start of `hour`, with every store free to charge in between."""
-    last_day, day = calendar.hour_day[previous], calendar.hour_day[hour]
-    if hour == previous + 1 and day == last_day:
-        return
-    for store in range(len(held)):
-        gain = (hour - previous - 1) * stores.charge_mw[store] * stores.efficiency[store]
-        held[store] = min(held[store] + gain + inflow(stores, store, previous + 1, hour), stores.energy_mwh[store])
-        if stores.budget[store, day] != stores.budget[store, last_day]:
-            held[store] = stores.energy_mwh[store]
-
-
-@inlined
-def begin(stores: Stores, calendar: Calendar, charge: Charge, track: int, hour: int) -> None:
-    """Set the stores as they are at the start of `hour`, if they have rested since the year began."""
-    day = calendar.hour_day[hour]
-    first_day = calendar.weather_start[calendar.day_weather[day]]
-    start = calendar.day_start[first_day]
-    for store in range(len(stores.zone)):
-        gain = (hour - start) * stores.charge_mw[store] * stores.efficiency[store] + inflow(stores, store, start, hour)
-        refilled = stores.budget[store, day] != stores.budget[store, first_day]
-        full = stores.energy_mwh[store]
-        charge.held_mwh[track, store] = full if refilled else min(stores.initial_mwh[store] + gain, full)
-        charge.calls[track, store], charge.last_call[track, store] = 0, -1
 
 
 @inlined
@@ -185,7 +149,7 @@ def operate(
             if most > TOLERANCE_MW and (not spent or charge.last_call[track, store] == day):
                 count = _enlist(charge, count, store, most, 1e15 * limited - _hours_left(stores, store, held[store]))
         elif not tight:
-            most = min(stores.charge_mw[store], (stores.energy_mwh[store] - held[store]) / stores.efficiency[store])
+            most = wanted_mw(stores, store, held[store])
             if most > TOLERANCE_MW:
                 count = _enlist(charge, count, store, most, _hours_left(stores, store, held[store]))
     if count > 0 and lacking > 0.0:

@@ -36,6 +36,7 @@ def _items(result: Result) -> Iterator[Table | Headline | str]:
         yield _benefits(summary)
     if summary.get("isolated_lole") is not None:
         yield f"\nLOLE with no ties: {estimate(summary['isolated_lole'], None)} days/year"
+    yield from result.run.get("reuse", ())
 
 
 def _benefits(summary: Mapping[str, Any]) -> Table:

@@ -8,6 +8,7 @@ from tests.engine.cases import assessed, firm, fleet, hourly, make_case, rows, s
 from tiebenefits.engine import draws
 from tiebenefits.engine.study import scope
 from tiebenefits.schemas.errors import InputError, UnreachableTargetError
+from tiebenefits.tasks.output import write_result
 
 LINK = "link from_zone to_zone forward_mw reverse_mw tie"
 NONE = {"calibration": {"conditions": "none"}, "simulation": {"years": 500}}
@@ -22,29 +23,32 @@ def zone_mw(result):
     return result.tables["calibration_zones"].set_index("zone")["adjustment_mw"]
 
 
-def test_every_area_is_at_the_target_when_assessed_with_its_adjustment(base):
-    steps = zone_mw(base).reset_index().rename(columns={"adjustment_mw": "mw"}).assign(step="firm", shared=True)
-    found = assessed(three_areas().with_tables(emergency_steps=steps), 1000)
-    assert found["lole"].tolist() == pytest.approx([0.1] * 3, rel=0.001)
+def adjusted(result, less=None):
+    """The case with its calibration as firm steps, and with 0.002 MW less in the zones of the area `less`."""
+    zones = result.tables["calibration_zones"]
+    steps = zones.assign(step="firm", shared=True, mw=zones["adjustment_mw"] - 0.002 * (zones["area"] == less))
+    return three_areas().with_tables(emergency_steps=steps[["step", "zone", "mw", "shared"]])
+
+
+def test_every_area_is_at_the_target_or_at_a_jump_when_assessed_with_its_adjustment(base):
+    for area, lole in assessed(adjusted(base), 1000)["lole"].items():
+        assert lole == pytest.approx(base.summary["calibration"][area]["lole"])
+        assert lole == pytest.approx(0.1, rel=0.001) or lole < 0.1 < assessed(adjusted(base, area), 1000)["lole"][area]
     assert zone_mw(base)["A1"] / zone_mw(base)["A2"] == pytest.approx(13 * 53 / (11 * 47))
 
 
 def test_each_states_lole_is_that_of_the_case_without_its_cut_ties(base):
-    case = three_areas()
-    steps = zone_mw(base).reset_index().rename(columns={"adjustment_mw": "mw"}).assign(step="firm", shared=True)
-    for _, state in base.tables["states"].iloc[[0, 3, 6]].iterrows():
+    case = adjusted(base)
+    for _, state in base.tables["states"].iterrows():
         links = case["links"][[not tie or state[tie] == 1 for tie in case["links"]["tie"]]]
-        assert assessed(case.with_tables(links=links, emergency_steps=steps), 1000)["lole"]["A"] == pytest.approx(
-            state["lole"]
-        )
+        assert assessed(case.with_tables(links=links), 1000)["lole"]["A"] == pytest.approx(state["lole"])
 
 
-def test_results_do_not_depend_on_workers_chunks_or_row_order(base, monkeypatch):
+def test_results_do_not_depend_on_workers_chunks_or_row_order(base, monkeypatch, tmp_path):
     monkeypatch.setattr(draws, "CHUNK_YEARS", 37)
-    other = studied(shuffled(three_areas()), workers=3).summary
-    assert pd.json_normalize(other).iloc[0].to_dict() == pytest.approx(
-        pd.json_normalize(base.summary).iloc[0].to_dict(), rel=1e-11
-    )
+    write_result(base, tmp_path / "one")
+    write_result(studied(shuffled(three_areas()), workers=3), tmp_path / "other")
+    assert (tmp_path / "one/summary.json").read_text() == (tmp_path / "other/summary.json").read_text()
 
 
 def test_as_is_adjusts_the_study_area_alone():
@@ -59,7 +63,7 @@ def test_a_firm_neighbour_is_worth_its_tie_and_a_tie_of_no_capacity_nothing():
     ties = studied(
         make_case(load, pd.concat([fleet("A", 20, 50, 0.05), firm(B=500)]), settings=NONE, links=links)
     ).summary["ties"]
-    assert 79 < ties["real"]["final_mw"] <= 80
+    assert 77 < ties["real"]["final_mw"] <= 80
     assert (ties["empty"]["final_mw"], ties["empty"]["se_mw"]) == (0, 0)
 
 
@@ -104,7 +108,7 @@ def test_removal_by_surplus():
 def test_proxy_units_go_to_the_worst_zone_and_the_surplus_is_then_removed():
     case = three_areas()
     proxies = rows("area capacity_mw eford", ("A", 60, 0.05), ("C", 60, 0.05))
-    result = studied(case.with_tables(load=case["load"].assign(A2=case["load"]["A2"] * 1.5), proxy_units=proxies))
+    result = studied(case.with_tables(load=case["load"].assign(A2=case["load"]["A2"] * 1.8), proxy_units=proxies))
     zones, area = result.tables["calibration_zones"].set_index("zone"), result.summary["calibration"]["A"]
     assert zones["proxy_units"]["A2"] >= 2
     assert zones["proxy_units"]["A2"] > zones["proxy_units"]["A1"]

@@ -1,0 +1,73 @@
+"""Speed beside other tools, in one run: `python -m benchmarks.peers [CASE] [--riskmodels PYTHON]`.
+
+Install the peers with `pip install ".[benchmarks]"`. riskmodels needs NumPy below 2, so it has a Python of its own.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import hardware, help_seconds, measure
+from tiebenefits.data import DEFAULT_EXAMPLE, example_path
+from tiebenefits.tasks.reading import read_case
+
+RTS_YEARS = 2_000_000
+PEER_SECONDS = 5
+
+
+def peer_speed(peer: str, python: str, case_path: Path) -> tuple[float, float]:
+    """Years per CPU-second, and LOLH with the whole case on one bus."""
+    case = read_case(case_path, "assess")
+    with tempfile.TemporaryDirectory() as folder:
+        case["units"].to_csv(Path(folder) / "units.csv")
+        np.save(Path(folder) / "load.npy", case["load"][list(case["zones"]["zone"])].sum(axis=1))
+        line = [python, str(Path(__file__).with_name("peer_models.py")), peer, folder, str(PEER_SECONDS)]
+        speed, lolh = subprocess.run(line, stdout=subprocess.PIPE, text=True, check=True).stdout.split()[-2:]
+    return float(speed), float(lolh)
+
+
+def assess_rts(pythons: dict[str, str]) -> None:
+    rts, fastest = example_path("rts79"), 0.0
+    print("RTS-79, years per CPU-second (exact LOLH 9.394)")
+    for peer, python in pythons.items():
+        speed, lolh = peer_speed(peer, python, rts)
+        fastest = max(fastest, speed)
+        print(f"  {peer:<14}{speed:9,.0f}   LOLH {lolh:.2f}")
+    measure("assess", rts, "--years", 1)  # compiles
+    start, whole = measure("assess", rts, "--years", 1), measure("assess", rts, "--years", RTS_YEARS)
+    speed, lolh = RTS_YEARS / (whole.cpu_seconds - start.cpu_seconds), whole.summary["reliability"]["A"]["lolh"]
+    print(f"  {'tiebenefits':<14}{speed:9,.0f}   LOLH {lolh:.2f}   {speed / fastest:.1f} times the fastest peer")
+    print(f"  whole command {whole}, {RTS_YEARS / whole.cpu_seconds / fastest:.1f} times; start-up {start}")
+
+
+def whole_study(case: Path) -> None:
+    traces_ms = 1000 / peer_speed("gen-adequacy", sys.executable, case)[0]
+    tiny = ("run", example_path("rts79-two-areas"), "--years", 500)
+    measure(*tiny)  # compiles
+    start, whole = measure(*tiny), measure("run", case)
+    study_ms = 1000 * (whole.cpu_seconds - start.cpu_seconds) / whole.summary["years"]
+    print(f"{case.name}, {whole.summary['years']:,} years, CPU ms a year")
+    print(f"  gen-adequacy, outage traces {traces_ms:6.1f}")
+    print(f"  tiebenefits, whole study    {study_ms:6.1f}   {study_ms / traces_ms:.3f} of the peer")
+    print(f"  whole command {whole}; start-up {start}")
+    print("  seconds by stage:", whole.stage_seconds)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("case", nargs="?", type=Path, default=example_path(DEFAULT_EXAMPLE))
+    parser.add_argument("--riskmodels", metavar="PYTHON", help="an interpreter that has riskmodels")
+    options = parser.parse_args()
+    print(hardware())
+    print(f"--help: {help_seconds():.2f} s")
+    pythons = {"gen-adequacy": sys.executable, "assetra": sys.executable, "riskmodels": options.riskmodels}
+    assess_rts({peer: python for peer, python in pythons.items() if python})
+    whole_study(options.case)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+"""How a study's cost grows: `python -m benchmarks.scaling [CASE] [--only NAME ...]`.
+
+Each variant is a whole `run` with an empty store, set against the case as given. The case's tables must be CSV files.
+"""
+
+import argparse
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import hardware, measure
+from tiebenefits.data import DEFAULT_EXAMPLE, example_path
+from tiebenefits.tasks.reading import read_case
+
+
+def one_worker(case: Path) -> list[object]:
+    return ["--workers", 1]
+
+
+def ten_times_the_years(case: Path) -> list[object]:
+    return ["--years", 10 * read_case(case).settings.simulation.years]
+
+
+def ten_times_the_units(case: Path) -> list[object]:
+    """Each unit becomes ten of a tenth the size."""
+    units = pd.read_csv(case / "units.csv")
+    ratings = {column: units[column] / 10 for column in ("capacity_mw", "winter_mw") if column in units}
+    parts = [units.assign(unit=units["unit"] + f" part {part}", **ratings) for part in range(10)]
+    pd.concat(parts).to_csv(case / "units.csv", index=False)
+    return []
+
+
+def eight_ties(case: Path) -> list[object]:
+    """Each link to a neighbour becomes a tie, and the largest is halved until there are eight."""
+    links = pd.read_csv(case / "links.csv").astype({"forward_mw": float, "reverse_mw": float})
+    later = links["tie"].notna() & links.duplicated("tie")
+    links.loc[later, "tie"] = links["link"][later]
+    while links["tie"].nunique() < 8:
+        largest = links["forward_mw"][links["tie"].notna()].idxmax()
+        links.loc[largest, ["forward_mw", "reverse_mw"]] /= 2
+        name = f"added {len(links)}"
+        links = pd.concat([links, links.loc[[largest]].assign(link=name, tie=name)], ignore_index=True)
+    links.to_csv(case / "links.csv", index=False)
+    return []
+
+
+def twenty_stores(case: Path) -> list[object]:
+    """Stores of 100 MW and two to eight hours, one in each of the twenty largest zones."""
+    zones = read_case(case)["units"].groupby("zone")["capacity_mw"].sum().nlargest(20).index
+    stores = pd.DataFrame({"unit": [f"store {number}" for number in range(20)], "zone": np.resize(zones, 20)})
+    stores = stores.assign(power_mw=100, energy_mwh=np.resize([400, 200, 400, 800], 20), efficiency=0.85, eford=0.03)
+    stores.to_csv(case / "storage.csv", index=False)
+    return []
+
+
+VARIANTS: dict[str, Callable[[Path], list[object]]] = {
+    variant.__name__: variant
+    for variant in (one_worker, twenty_stores, eight_ties, ten_times_the_units, ten_times_the_years)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("case", nargs="?", type=Path, default=example_path(DEFAULT_EXAMPLE))
+    parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
+    options = parser.parse_args()
+    print(hardware())
+    measure("run", example_path("rts79-two-areas"), "--years", 500)  # compiles
+    base = measure("run", options.case, "--workers", 2)
+    print(f"{'as given':<22}{base}, {base.simulation_seconds:.1f} s simulating", flush=True)
+    for name in options.only:
+        with tempfile.TemporaryDirectory() as folder:
+            for file in options.case.iterdir():
+                shutil.copyfile(file, Path(folder) / file.name)
+            cost = measure("run", folder, "--workers", 2, *VARIANTS[name](Path(folder)))
+        ratios = cost.wall_seconds / base.wall_seconds, cost.simulation_seconds / base.simulation_seconds
+        same = ", same results" if cost.summary == base.summary else ""
+        print(f"{name:<22}{cost}; {ratios[0]:.2f} times the time, {ratios[1]:.2f} simulating{same}", flush=True)
+        print(f"{'':<22}{cost.stage_seconds}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

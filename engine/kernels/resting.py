@@ -1,0 +1,87 @@
+"""Stores in the hours when nothing stands in their way, which need no dispatch."""
+
+from tiebenefits.engine.kernels.arrays import Calendar, Charge, Floats, Hour, Integers, Solver, Stores
+from tiebenefits.engine.kernels.dispatch import network, pool_margins
+from tiebenefits.engine.kernels.jit import inlined, inner
+from tiebenefits.engine.kernels.sharing import all_served
+
+
+@inlined
+def is_out(stores: Stores, store: int, outage: Integers) -> bool:
+    return stores.outage_column[store] >= 0 and outage[stores.outage_column[store]] > 0
+
+
+@inlined
+def inflow(stores: Stores, store: int, start: int, stop: int) -> float:
+    return stores.inflow_sums[store, stop] - stores.inflow_sums[store, start]
+
+
+@inner
+def rest(stores: Stores, calendar: Calendar, held: Floats, previous: int, hour: int) -> None:
+    """Go from the end of hour `previous` to the start of `hour`, with every store free to charge in between."""
+    last_day, day = calendar.hour_day[previous], calendar.hour_day[hour]
+    if hour == previous + 1 and day == last_day:
+        return
+    for store in range(len(held)):
+        gain = (hour - previous - 1) * stores.charge_mw[store] * stores.efficiency[store]
+        held[store] = min(held[store] + gain + inflow(stores, store, previous + 1, hour), stores.energy_mwh[store])
+        if stores.budget[store, day] != stores.budget[store, last_day]:
+            held[store] = stores.energy_mwh[store]
+
+
+@inner
+def begin(stores: Stores, calendar: Calendar, charge: Charge, track: int, hour: int) -> None:
+    """Set the stores as they are at the start of `hour`, if they have rested since the year began."""
+    day = calendar.hour_day[hour]
+    first_day = calendar.weather_start[calendar.day_weather[day]]
+    start = calendar.day_start[first_day]
+    for store in range(len(stores.zone)):
+        gain = (hour - start) * stores.charge_mw[store] * stores.efficiency[store] + inflow(stores, store, start, hour)
+        refilled = stores.budget[store, day] != stores.budget[store, first_day]
+        full = stores.energy_mwh[store]
+        charge.held_mwh[track, store] = full if refilled else min(stores.initial_mwh[store] + gain, full)
+        charge.calls[track, store], charge.last_call[track, store] = 0, -1
+
+
+@inlined
+def advance(stores: Stores, calendar: Calendar, charge: Charge, track: int, previous: int, hour: int) -> None:
+    """Bring the stores to `hour` from the spell's previous row, which is -1 at its first."""
+    if previous < 0:
+        begin(stores, calendar, charge, track, hour)
+    else:
+        rest(stores, calendar, charge.held_mwh[track], previous, hour)
+
+
+@inlined
+def all_full(stores: Stores, held: Floats) -> bool:
+    full = True
+    for store in range(len(held)):
+        full &= held[store] >= stores.energy_mwh[store]
+    return full
+
+
+@inlined
+def wanted_mw(stores: Stores, store: int, held_mwh: float) -> float:
+    return max(min(stores.charge_mw[store], (stores.energy_mwh[store] - held_mwh) / stores.efficiency[store]), 0.0)
+
+
+@inner
+def can_draw(solver: Solver, now: Hour, stores: Stores, draws: Floats) -> bool:
+    """Whether each area can supply these draws from its own surplus, with nobody short."""
+    pool_margins(solver, now)
+    drawing = 0
+    for store in range(len(draws)):
+        now.trial[stores.zone[store]] -= draws[store]
+        drawing |= int(draws[store] > 0.0) << stores.area[store]
+    for area in range(network(solver)):
+        if drawing >> area & 1 and not all_served(solver, area, now.trial):
+            return False
+    return all_served(solver, network(solver), now.trial)
+
+
+@inlined
+def charge_freely(stores: Stores, held: Floats, outage: Integers, hour: int) -> None:
+    for store in range(len(held)):
+        drawn = 0.0 if is_out(stores, store, outage) else stores.charge_mw[store]
+        gain = drawn * stores.efficiency[store] + inflow(stores, store, hour, hour + 1)
+        held[store] = min(held[store] + gain, stores.energy_mwh[store])

@@ -1,0 +1,121 @@
+"""`run` and `assess` as users meet them: on a real server and cluster, with a store behind them."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from tests.engine.cases import rows, studied, three_areas
+from tiebenefits.flows import api as python_api
+from tiebenefits.flows.study import study_flow
+from tiebenefits.schemas.errors import UnreachableTargetError
+
+
+@pytest.fixture
+def case(tmp_path):
+    folder = tmp_path / "case"
+    folder.mkdir()
+    for name in ("zones", "units", "links", "load"):
+        three_areas()[name].drop(columns="weather_year", errors="ignore").to_csv(folder / f"{name}.csv", index=False)
+    (folder / "study.toml").write_text('format = 1\nname = "Three"\nstudy_area = "A"\n[simulation]\nyears = 600\n')
+    return folder
+
+
+@pytest.fixture
+def run(case, home, scheduler, tmp_path):
+    def run(**options):
+        result = study_flow(str(case), str(tmp_path / "out"), scheduler=scheduler, **options)
+        return result, {stage for stage, counts in result.run["stages"].items() if counts["computed"]}
+
+    return run
+
+
+def edit(case, name, change):
+    change(pd.read_csv(case / f"{name}.csv")).to_csv(case / f"{name}.csv", index=False)
+
+
+def assert_same_as_afresh(result, case, **options):
+    fresh = studied(python_api.read_case(case).with_settings("simulation", **options))
+    assert json.dumps(result.summary["ties"]) == json.dumps(fresh.summary["ties"])
+    assert result.summary["calibration"] == fresh.summary["calibration"]
+
+
+def test_an_edit_recomputes_only_what_depends_on_it(run, case, api):
+    first, computed = run()
+    assert computed == {"load", "sample", "calibrate", "states", "equivalent", "allocate"}
+    assert first.run["stages"]["states"]["computed"] == 8
+    assert "Cut B one & C tie" in {task["name"] for task in api.task_runs(first.run["flow_run_id"], 16)}
+    assert_same_as_afresh(first, case)
+
+    units = pd.read_csv(case / "units.csv")
+    units.iloc[::-1, ::-1].to_csv(case / "units.csv", index=False, sep=";", encoding="utf-16")
+    again, computed = run()
+    assert (computed, again.summary) == (set(), first.summary)
+    units.to_csv(case / "units.csv", index=False)
+
+    rows("name tie mw", ("sale", "C tie", 65)).to_csv(case / "imports.csv", index=False)
+    capped, computed = run()
+    assert computed == {"load", "allocate"}
+    assert capped.summary["ties"]["C tie"]["final_mw"] == 5
+    assert "imports changed" in " ".join(capped.run["reuse"])
+
+    edit(case, "links", lambda links: links.assign(forward_mw=links["forward_mw"] + [0, 20, 0, 0]))
+    wider, computed = run()
+    assert "sample" not in computed
+    assert wider.summary["ties"]["B one"]["final_mw"] > first.summary["ties"]["B one"]["final_mw"]
+    assert_same_as_afresh(wider, case)
+
+    edit(case, "links", lambda links: links.assign(reverse_mw=links["reverse_mw"] - [50, 0, 0, 0]))
+    assert "sample" in run()[1]
+
+
+def test_more_years_keep_the_stored_ones_and_fewer_need_no_new_draws(run, case, home):
+    def samples():
+        records = (json.loads(path.read_bytes()) for path in home.glob("store/*/records/*.json"))
+        return {record["values"]["years"]: record["files"] for record in records if record["stage"] == "sample"}
+
+    run()
+    longer, _ = run(years=900)
+    assert samples()[600].items() < samples()[900].items()
+    assert_same_as_afresh(longer, case, years=900)
+    shorter, computed = run(years=700)
+    assert "sample" not in computed
+    assert_same_as_afresh(shorter, case, years=700)
+
+
+def test_an_unreachable_target_comes_out_as_bad_input(run, case):
+    edit(case, "zones", lambda zones: pd.concat([zones, rows("zone area", ("Island", "B"))]))
+    edit(case, "load", lambda load: load.assign(Island=50.0))
+    with pytest.raises(UnreachableTargetError, match="Island"):
+        run()
+
+
+def test_the_commands_agree_with_one_another(command, case, scheduler, tmp_path):
+    done = command("run", case, "--out", tmp_path / "run", "--scheduler", scheduler)
+    assert done.returncode == 0, done.stderr
+    assert "Tie benefits of A" in done.stdout
+    result = python_api.read_result(tmp_path / "run")
+
+    given = tmp_path / "given"
+    given.mkdir()
+    for name in ("states.csv", "ties.csv"):
+        (given / name).write_bytes((tmp_path / "run" / name).read_bytes())
+    (given / "study.toml").write_text('format = 1\nstudy_area = "A"\n')
+    allocated = python_api.allocate(python_api.read_case(given)).summary
+    assert allocated["total_mw"] == pytest.approx(result.summary["total_mw"])
+
+    assert command("reconfigure", tmp_path / "run", "--out", tmp_path / "later").returncode == 0
+    later = python_api.read_result(tmp_path / "later").summary
+    assert later["total_se_mw"] == pytest.approx(result.summary["total_se_mw"])
+
+
+def test_assess_gives_the_same_on_threads_and_on_a_cluster(command, case, scheduler, tmp_path):
+    for name, where in (("threads", ("--workers", 1)), ("cluster", ("--scheduler", scheduler))):
+        assert command("assess", case, "--years", 40, "--out", tmp_path / name, *where).returncode == 0
+    assert (tmp_path / "threads/summary.json").read_bytes() == (tmp_path / "cluster/summary.json").read_bytes()
+
+
+def test_too_few_years_are_refused_without_a_traceback(command, case, tmp_path):
+    done = command("run", case, "--years", 100, "--out", tmp_path / "out")
+    assert done.returncode == 2
+    assert done.stderr.startswith("Error: a study needs at least 500 years")
