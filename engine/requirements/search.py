@@ -161,4 +161,4 @@ def _bisect(system: System, stress: Stress, low_mw: float, high_mw: float, spare
 def _round_step(mw: float) -> float:
     """The largest round number that is no more than this."""
     power = 10.0 ** math.floor(math.log10(mw))
-    return max(digit * power for digit in (1, 2, 2.5, 4, 5) if digit * power <= mw * _SAME)
+    return max(digit * power for digit in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8) if digit * power <= mw * _SAME)

@@ -47,7 +47,7 @@ def carrying_capability(pool: Pool, bus: Case) -> Found:
 def firm_surplus(pool: Pool, bus: Case) -> Found:
     """The firm load that brings one bus to the target."""
     target, far_mw = bus.settings.calibration.target_lole, _far_mw(bus)
-    question = Question(Stress(firm=(1.0,)), target, 2.5 * target, (-far_mw, far_mw), accounts.peak_mw(bus), (18, 6))
+    question = Question(Stress(firm=(1.0,)), target, 2.5 * target, (-far_mw, far_mw), accounts.peak_mw(bus), (15, 5))
     answer, resamples = _solved(pool, bus, question), _resamples(bus)
     curves, lole = answer.resampled_lole(resamples), answer.lole[answer.place]
     tables, values = _found(answer, resamples, answer.resampled_mw(curves, target))
@@ -72,7 +72,7 @@ def load_shift(
     held, goal = accounts.resources(buses, [INSIDE]), buses.settings.calibration.target_lole + allowance
     most_mw = float(held["mw"].sum() * (1 - accounts.outage_rate(held)) - stress.already_mw[0])
     bounds_mw = -min(_far_mw(buses), NO_LIMIT_MW / 2), most_mw
-    question = Question(stress, goal, 8 * allowance, bounds_mw, accounts.peak_mw(buses), (9, 12))
+    question = Question(stress, goal, 8 * allowance, bounds_mw, accounts.peak_mw(buses), (8, 10))
     answer, trials = solve(pool, build_system(buses), buses.settings.simulation, question)
     # Other years would have had another surplus. Its effect here is in proportion to its effect on one bus.
     milder = replace(stress, already_mw=tuple((surplus["mw"] - surplus["step_mw"]) * side))

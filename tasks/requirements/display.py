@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -28,10 +29,11 @@ def headline_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
     return shown
 
 
+def reserves_headline(figures: Mapping[str, Any]) -> Headline:
+    se = figures["resulting_reserves_se"]
+    return Headline("Resulting reserves", 100 * figures["resulting_reserves"], "%", se and 100 * se, ".2f")
+
+
 def show_requirements(result: Result, out: Path | None = None) -> None:
-    figures = result.summary["requirements"]
-    reserves = Headline(
-        "\nResulting reserves", figures["resulting_reserves"], "", figures["resulting_reserves_se"], ".1%"
-    )
     icr, *others = headline_tables(result.tables).values()
-    show_result(result, icr, reserves, *others, out=out)
+    show_result(result, icr, "", reserves_headline(result.summary["requirements"]), *others, out=out)

@@ -20,7 +20,7 @@ from tiebenefits.tasks.report import (
     line_chart,
     number,
 )
-from tiebenefits.tasks.requirements.display import headline_tables, mw
+from tiebenefits.tasks.requirements.display import headline_tables, mw, reserves_headline
 
 Tables = Mapping[str, pd.DataFrame]
 Figures = Mapping[Any, Any]
@@ -39,9 +39,7 @@ def requirements_report(case: Case, summary: Mapping[str, Any], tables: Tables, 
     headlines = [
         Headline(label, figures[f"{name}_mw"], "MW", figures[f"{name}_se_mw"]) for name, label in names.items()
     ]
-    headlines.append(
-        Headline("Resulting reserves", figures["resulting_reserves"], "", figures["resulting_reserves_se"], ".1%")
-    )
+    headlines.append(reserves_headline(figures))
     subtitle = f"Capacity requirements of {summary['study_area']}, from {summary['years']:,} simulated years"
     return Report(summary["name"] or "Capacity requirements", headlines, sections, subtitle)
 
@@ -67,8 +65,8 @@ def _icr(case: Case, figures: Figures, tables: Tables) -> Blocks:
         _answer(figures, "icr"),
     )
     yield Formula("Net ICR", "ICR − HQICCs", f"{icr} − {hqicc}", _answer(figures, "net_icr"))
-    reserves = estimate(figures["resulting_reserves"], figures["resulting_reserves_se"], ".1%")
-    yield Formula("Resulting reserves", "net ICR ÷ peak − 1", f"{net} ÷ {peak} − 1", reserves)
+    reserves = reserves_headline(figures)
+    yield Formula("Resulting reserves", "net ICR ÷ peak − 1", f"{net} ÷ {peak} − 1", f"{reserves.text}%")
     columns = [Column("group", ""), Column("mw", "MW", ",.1f"), Column("outage_rate", "Forced outage rate", ".2%")]
     yield Table(tables["icr_capacity"], columns, "Capacity", {"group": "Total", "mw": figures["capacity_mw"]})
     yield Section("Additional load carrying capability (ALCC)", list(_alcc(case, figures, tables["alcc_curve"])))

@@ -94,6 +94,9 @@ def _doubts(case: Case, found: Findings, tables: Mapping[str, pd.DataFrame]) -> 
             f"{area} is short of the target and has no row in proxy_units, so the ALCC is negative: the ICR assumes "
             "that new capacity is like the present fleet. Add that row to fill the gap with proxy units."
         )
+    for zone in tables.get("zonal_requirements", pd.DataFrame()).to_dict("records"):
+        if (lacking_mw := zone["lsr_mw"] - zone["resources_mw"]) > 0:
+            yield f"{zone['capacity_zone']} has {lacking_mw:,.1f} MW less than its Local Sourcing Requirement."
     if case.settings.requirements.net_cone_per_kw_month and tables["mri_curves"]["price_per_kw_month"].isna().all():
         yield "No energy was unserved at the net ICR, so the curves cannot be scaled to Net CONE. Simulate more years."
 
