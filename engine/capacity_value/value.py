@@ -18,9 +18,9 @@ from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import draw
 from tiebenefits.engine.system.model import System
 
-_TRIAL_YEARS = 10
-_LEAST_YEARS = 20
-_COMFORTABLE_ROWS = 1_500_000
+_LEAST_YEARS = 10
+_COMFORTABLE_HOURS = 100_000
+_MORE_HOURS = 3  # times those of the system with the resource
 _STORE_REACH = 10  # A store is used after outside help is shared out, so it can be worth more than its power.
 _FEW_BLOCKS = 25
 _FAR_RISKIER = 100
@@ -48,16 +48,19 @@ class Value:
     warnings: list[str]
 
 
-def _rows_a_year(system: System, zone_mw: Floats, seed: int) -> float:
-    return len(draw(system, zone_mw, seed, range(_TRIAL_YEARS)).rows.record) / _TRIAL_YEARS
+def _hours_a_year(system: System, risk: Risk, zone_mw: Floats, seed: int) -> float:
+    """The hours at risk that a search has to keep, counting each load level and weather year."""
+    sample = draw(system, zone_mw, seed, range(_LEAST_YEARS))
+    return len(risk.spells_with_loss(system, sample, zone_mw).rows.record) / _LEAST_YEARS
 
 
 def _affordable_years(pool: Pool, reference: Reference, without: System) -> int:
-    """Without a large class, most hours can be at risk. Far fewer years then see far more losses."""
-    systems = (reference.system, without)
-    jobs = [pool.submit(_rows_a_year, pool.put(system), reference.zone_mw, reference.seed) for system in systems]
-    usual, many = pool.gather(jobs)
-    affordable = max(_COMFORTABLE_ROWS, 2 * usual * reference.years) / max(many, 1.0)
+    """Without a large class, load is lost on many days. Far fewer years then see far more losses."""
+    question = reference.risk, reference.zone_mw, reference.seed
+    usual, many = pool.gather(
+        [pool.submit(_hours_a_year, pool.put(one), *question) for one in (reference.system, without)]
+    )
+    affordable = max(_COMFORTABLE_HOURS, _MORE_HOURS * usual * reference.years) / max(many, 1.0)
     # To one figure, since a rounder number is easier to report.
     rounded = int(round(affordable, -math.floor(math.log10(affordable))))
     return min(reference.years, max(_LEAST_YEARS, rounded))

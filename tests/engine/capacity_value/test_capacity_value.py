@@ -154,7 +154,7 @@ def test_removal_moves_no_other_units_maintenance_or_outages():
 def test_a_large_class_takes_fewer_years_for_elcc_and_all_of_them_for_efc(monkeypatch):
     case = one_bus(unit(150, 0.15))
     whole = valued(case, years=1000).figures
-    monkeypatch.setattr(value, "_COMFORTABLE_ROWS", 1)
+    monkeypatch.setattr(value, "_COMFORTABLE_HOURS", 5000)
     found = valued(case, years=1000, workers=2).figures
     assert found["elcc_years"] < whole["elcc_years"] == 1000
     assert found["efc_mw"] == pytest.approx(whole["efc_mw"], abs=0.02)
