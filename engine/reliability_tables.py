@@ -47,7 +47,7 @@ def imprecise_areas(reliability: pd.DataFrame, years: int) -> list[str]:
 
 
 def _indices(system: System, tally: Tally) -> pd.DataFrame:
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name, measure in zip(("lole", *MEASURES), (int(system.peak_only), 0, 1, 2, 3), strict=True):
         columns |= {name: tally.mean[measure], f"{name}_se": tally.standard_error[measure]}
     calendar, supply = system.calendar, system.supply

@@ -82,7 +82,7 @@ class Sample:
 
 def _new_trace(system: System) -> Trace:
     hours, days, columns = len(system.hour_of_day), len(system.calendar.day_month), system.outage_columns
-    return Trace(np.zeros((columns, hours), np.int32), *np.zeros((2, days + 1, columns), np.int64))
+    return Trace(np.zeros((columns, hours), np.int32), *np.zeros((2, columns, days + 1), np.int64))
 
 
 def _new_screen(system: System, floor_mw: Floats, ties_in: bool) -> Screen:
@@ -119,7 +119,7 @@ def draw_batches(
 ) -> Iterator[Sample]:
     """The hours that can be short when no zone's adjustment is below `floor_mw`, a bounded number at a time.
 
-    They serve for any state and limits of the ties. With `ties_in` they are fewer, and serve only for the ties as given.
+    They serve for any state and limits of the ties. With `ties_in` they are fewer, and serve for the ties as given.
     """
     work = network_solver(system), new_hour(system), new_charge(system.stores), _new_screen(system, floor_mw, ties_in)
     model = system.calendar, system.chains, system.supply, system.limits, system.stores
@@ -144,7 +144,7 @@ def draw(system: System, floor_mw: Floats, seed: int, years: range) -> Sample:
 
 
 def hourly_outages(system: System, seed: int, year: int) -> Floats:
-    """(hour, column) for one whole year: MW on forced outage in each zone, then 1 for each link or store that is out."""
+    """(hour, column) for one year: MW on forced outage in each zone, then 1 for each link or store that is out."""
     trace = _new_trace(system)
     draw_year(trace, system.calendar, system.chains, seed, year)
     outages = trace.hourly_change.cumsum(axis=1).T.astype(float)

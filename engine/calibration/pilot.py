@@ -70,7 +70,7 @@ def _approach(
                 point = search.solve_area(point, area, scale[area] * min(abs(error), 1.0), 0.3)
         point, slopes = search.newton(point, search.slopes(point, scale), tolerance / 2, 5)
         scale, pinned = np.minimum(scale_mw(slopes), spread.highest_mw / 4), search.pinned(point)
-        for area in np.flatnonzero((search.miss(point) > 2 * tolerance) & ~pinned):
+        for area in np.flatnonzero((search.miss(point) > 2 * tolerance) & ~pinned).tolist():
             point = search.solve_area(point, area, scale[area] * tolerance, tolerance)
         if (search.miss(point)[~pinned] < 2 * tolerance).all() or (np.abs(point - start) < 0.05 * scale).all():
             break

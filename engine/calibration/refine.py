@@ -32,8 +32,8 @@ class Calibrated:
 def _undecided(system: System, sample: Sample, corners: Floats) -> Sample:
     """The spells whose outcome differs between the lowest and the highest corner of a box of adjustments."""
     lost_low = lost_areas(system, sample, corners[0])
-    at_risk = sample.spells_with(system, lost_low.any(axis=1))
-    lost_low = lost_low[sample.in_spells_with(lost_low.any(axis=1))]
+    any_lost = np.asarray(lost_low.any(axis=1))
+    at_risk, lost_low = sample.spells_with(system, any_lost), lost_low[sample.in_spells_with(any_lost)]
     return at_risk.spells_with(system, (lost_low != lost_areas(system, at_risk, corners[1])).any(axis=1))
 
 

@@ -163,7 +163,7 @@ def search_critical_mw(
         for occasion in range(first, last + 1):
             search.short_at[occasion], search.slope[occasion] = -1, 0.0
             search.whole_at[occasion] = int(min(critical_mw[occasion] * STEPS_PER_MW + 1, float(_TOP)))
-        start, occasion, steps, attempt = first, last, np.int64(0), 0
+        start, occasion, steps, attempt = first, last, 0, 0
         pending = first
         while pending <= last:
             _try_supply(
@@ -176,4 +176,4 @@ def search_critical_mw(
                 pending, attempt = pending + 1, 0
             if pending <= last:
                 start, occasion, attempt = search.resume[pending], pending, attempt + 1
-                steps = np.int64(_next_trial(search, pending, attempt))
+                steps = _next_trial(search, pending, attempt)

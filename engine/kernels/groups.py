@@ -45,7 +45,7 @@ def _unbox(pointer: GroupPointer, value: Any, boxer: Any) -> NativeValue:
 class _Fields(AttributeTemplate):
     key = GroupPointer
 
-    def generic_resolve(self, pointer: GroupPointer, name: str) -> Any:
+    def generic_resolve(self, pointer: GroupPointer, name: str) -> Any:  # type: ignore[override]
         return dict(zip(pointer.target.fields, pointer.target.types, strict=True)).get(name)
 
 

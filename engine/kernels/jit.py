@@ -40,14 +40,14 @@ def _cache_folder() -> str | None:
 CACHE_FOLDER = _cache_folder()
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """A kernel that Python calls."""
     usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = CACHE_FOLDER or usual  # type: ignore[attr-defined]
     try:
         # Without numba's runtime there is no reference counting, which would cost more than the arithmetic.
         options: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(nogil=True, cache=CACHE_FOLDER is not None, **options)(function))
+        return numba.njit(nogil=True, cache=CACHE_FOLDER is not None, **options)(function)
     finally:
         numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
 

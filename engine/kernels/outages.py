@@ -17,8 +17,8 @@ class Trace(NamedTuple):
     """One year's outages as changes, so that only the days at risk need to be added up hour by hour."""
 
     hourly_change: Integers  # (column, hour)
-    day_opening: Integers  # (day, column): the outage just before the day begins
-    day_rise: Integers  # (day, column): all the increases during it
+    day_opening: Integers  # (column, day): the outage just before the day begins
+    day_rise: Integers  # (column, day): all the increases during it
 
 
 @inlined
@@ -39,8 +39,8 @@ def _uniform(counter: np.uint64) -> float:
 def _change(trace: Trace, calendar: Calendar, column: int, hour: int, quanta: int) -> None:
     day = calendar.hour_day[hour]
     trace.hourly_change[column, hour] += quanta
-    trace.day_opening[day + 1, column] += quanta
-    trace.day_rise[day, column] += max(quanta, 0)
+    trace.day_opening[column, day + 1] += quanta
+    trace.day_rise[column, day] += max(quanta, 0)
 
 
 @inlined
@@ -141,6 +141,8 @@ def draw_year(trace: Trace, calendar: Calendar, chains: Chains, seed: int, year:
         stop = calendar.day_start[calendar.weather_start[weather + 1]]
         for chain in range(len(chains.key)):
             _draw_chain(trace, calendar, chains, chain, _mix(chains.key[chain] ^ year_key), start, stop)
-    for day in range(1, trace.day_opening.shape[0]):
-        for column in range(trace.day_opening.shape[1]):
-            trace.day_opening[day, column] += trace.day_opening[day - 1, column]
+    for column in range(trace.day_opening.shape[0]):
+        outage = 0
+        for day in range(trace.day_opening.shape[1]):
+            outage += trace.day_opening[column, day]
+            trace.day_opening[column, day] = outage

@@ -62,7 +62,7 @@ class Records(NamedTuple):
 def _expand(screen: Screen, trace: Trace, calendar: Calendar, day: int) -> None:
     start, stop = calendar.day_start[day], calendar.day_start[day + 1]
     for column in range(screen.outage.shape[1]):
-        outage = trace.day_opening[day, column]
+        outage = trace.day_opening[column, day]
         for hour in range(start, stop):
             outage += trace.hourly_change[column, hour]
             screen.outage[hour, column] = outage
@@ -81,14 +81,14 @@ def _screen_day(
         return 0
     worst = 0.0
     for zone in range(len(screen.floor_mw)):
-        outage = trace.day_opening[day, zone] + trace.day_rise[day, zone]
+        outage = trace.day_opening[zone, day] + trace.day_rise[zone, day]
         now.margin[zone] = screen.day_margin[level, day, zone] - outage * quantum
         now.relief[zone] = screen.day_relief[level, day, zone]
         worst = min(worst, now.margin[zone] + now.relief[zone])
     if worst >= 0.0:
         return 0
     for column in range(len(screen.floor_mw), len(screen.worst_outage)):
-        screen.worst_outage[column] = trace.day_opening[day, column] + trace.day_rise[day, column]
+        screen.worst_outage[column] = trace.day_opening[column, day] + trace.day_rise[column, day]
     read_limits(solver, limits, screen.worst_outage, day, screen.ties_in)
     return areas_at_risk(solver, now, suspects, screen.kept_alone)
 

@@ -1,5 +1,7 @@
 """Least total shortfall in an area or the whole network, and its proportional sharing among zones."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tiebenefits.engine.kernels.arrays import Floats, Solver
@@ -8,8 +10,8 @@ from tiebenefits.engine.kernels.simplex import SOLVED, TOLERANCE_MW, ZERO, optim
 
 
 @view
-def zones_of(solver: Solver, program: int) -> np.ndarray:
-    return solver.member[program, : solver.size[program, 0]]
+def zones_of(solver: Solver, program: int) -> Sequence[int]:
+    return solver.member[program, : solver.size[program, 0]]  # type: ignore[return-value]
 
 
 @inner

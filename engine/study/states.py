@@ -23,7 +23,7 @@ _FEW_LOSSES = 0.15  # a relative standard error
 
 
 def _bits(case: Case, system: System, states: Flags) -> Integers:
-    return states @ np.array([1 << system.ties.index(tie) for tie in case["ties"]["tie"]], np.int64)
+    return states.astype(np.int64) @ np.array([1 << system.ties.index(tie) for tie in case["ties"]["tie"]], np.int64)
 
 
 def simulate_states(
@@ -67,7 +67,7 @@ def equivalent_tables(
     for state in np.flatnonzero(np.isinf(equivalent_mw)):
         raise UnreachableTargetError(
             f'"{names[state]}" has no equivalent MW: no firm supply at the landing zones brings the isolated LOLE down '
-            f"to its {lole[state]:.3g}. Flow on a tie must be relieving an interface; check the signs in interface_links."
+            f"to its {lole[state]:.3g}. Flow on a tie must be relieving an interface: check its signs."
         )
     resamples = Resamples(draws.seed, years)
     moves, log_shift = _recalibration(case, draws, target, found, resamples, equivalent_mw)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tiebenefits.engine.kernels.arrays import Floats, Integers, Limits
+from tiebenefits.engine.kernels.arrays import UNLIMITED_MW, Floats, Integers, Limits
 from tiebenefits.engine.system.clock import Clock
 from tiebenefits.engine.system.maintenance import fixed_outages
 from tiebenefits.engine.system.model import Topology
@@ -53,6 +53,8 @@ def build_network(
     for way, direction in enumerate(("forward_mw", "reverse_mw")):
         link = np.minimum(_daily_limits(case, clock, "link", links, direction), _LARGEST_LINK_MW) - sold[way]
         interface = _daily_limits(case, clock, "interface", interfaces, direction)
+        # A limit that binds in one month must still be finite in the next, for the solver to start from.
+        interface = np.where(np.isinf(interface).all(axis=0), np.inf, np.minimum(interface, UNLIMITED_MW))
         interface = interface - sold[way] @ along - sold[1 - way] @ against
         bounds.append(np.ascontiguousarray(np.maximum(np.c_[link * in_service, interface], 0.0)))
 

@@ -69,6 +69,7 @@ def study_result(
         "years": annual.tasks.years,
         "seed": case.settings.simulation.seed,
         "isolated_lole": float(tables["state_details"]["lole"].iloc[0]),
+        "isolated_lole_se": float(tables["state_details"]["lole_se"].iloc[0]),
         **annual.summary,
         "calibration": calibration.to_dict("index"),
         "reliability": reliability_summary(tables["reliability"]),

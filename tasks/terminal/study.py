@@ -35,7 +35,7 @@ def _items(result: Result) -> Iterator[Table | Headline | str]:
     if "total_mw" in summary:
         yield _benefits(summary)
     if summary.get("isolated_lole") is not None:
-        yield f"\nLOLE with no ties: {estimate(summary['isolated_lole'], None)} days/year"
+        yield f"\nLOLE with no ties: {estimate(summary['isolated_lole'], summary.get('isolated_lole_se'))} days/year"
     yield from result.run.get("reuse", ())
 
 

@@ -112,5 +112,5 @@ def _storage(random, mw, zones):
         )
         for n in range(random.integers(1, 7))
     ]
-    columns = "unit zone power_mw energy_mwh efficiency eford mttr_hours charge_mw initial_fraction inflow_mw refill max_calls"
-    return rows(columns, *stores)
+    sizes = "unit zone power_mw energy_mwh efficiency eford mttr_hours"
+    return rows(f"{sizes} charge_mw initial_fraction inflow_mw refill max_calls", *stores)

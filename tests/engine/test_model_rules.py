@@ -141,6 +141,18 @@ def test_an_interface_binds_unless_it_is_relaxed():
     assert unserved(case.with_settings("network", relaxed_interfaces=["out of A"]))["A"] == 0
 
 
+def test_an_interface_may_have_a_limit_in_some_months_only():
+    case = pair(
+        [130] * 2,
+        [50] * 2,
+        "2021-09-30 23:00",
+        interfaces=rows("interface", ("into A",)),
+        interface_links=rows("interface link sign", ("into A", "tie", 1)),
+        limits=rows("interface months forward_mw", ("into A", (9,), 12)),
+    )
+    assert unserved(case.with_tables(load=case["load"].assign(A=[130, 160])))["A"] == pytest.approx(18 + 10)
+
+
 def test_maintenance_levels_the_reserve_around_fixed_dates():
     units = fleet("A", 4, 100).assign(maintenance_weeks=[2, 1, 1, 3])
     load = hourly("2021-03-01", A=np.repeat([390, 290, 190, 290, 390, 290], 168))

@@ -104,7 +104,9 @@ def test_the_commands_agree_with_one_another(command, case, scheduler, tmp_path)
     allocated = python_api.allocate(python_api.read_case(given)).summary
     assert allocated["total_mw"] == pytest.approx(result.summary["total_mw"])
 
-    assert command("reconfigure", tmp_path / "run", "--out", tmp_path / "later").returncode == 0
+    assert (
+        command("reconfigure", tmp_path / "run", "--upper-limit-mw", 9999, "--out", tmp_path / "later").returncode == 0
+    )
     later = python_api.read_result(tmp_path / "later").summary
     assert later["total_se_mw"] == pytest.approx(result.summary["total_se_mw"])
 
