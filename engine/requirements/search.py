@@ -57,7 +57,7 @@ class Answer:
     def resampled_mw(self, curves: Floats, goal: float) -> Floats:
         """The answer, and then where it moves to on each of these curves of LOLE."""
         found = np.array([np.interp(goal, np.maximum.accumulate(row), self.points_mw) for row in (self.lole, *curves)])
-        return self.mw + found - found[0]
+        return self.mw + (found - found[0])
 
 
 class Trials:

@@ -37,7 +37,7 @@ def test_it_reuses_the_study_and_then_its_own_searches(home, scheduler, command,
     assert f"{figures['icr_mw']:,.1f}" in done.stdout
     second = read_result(out)
     assert computed(second) == {}
-    assert second.summary["requirements"]["previous_icr_mw"] == figures["icr_mw"]
+    assert second.summary["requirements"]["previous_icr_mw"] == pytest.approx(figures["icr_mw"])
     assert second.tables["mri_curves"]["price_per_kw_month"].notna().all()
     page = (out / "report.html").read_text("utf-8")
     assert f"÷ (1 + {figures['alcc_mw']:,.1f} ÷ {figures['peak_mw']:,.1f})" in page

@@ -30,6 +30,7 @@ ZONES = {
     ),
     "capacity_zone_members": rows("capacity_zone zone", ("In", "City"), ("Out", "Land")),
 }
+IMPORTING = ZONES | {"capacity_zones": ZONES["capacity_zones"].iloc[:1]}
 
 
 def small_case(years=4000, seed=1, requirements=None, units=UNITS, load=None, **tables):
@@ -44,7 +45,9 @@ def small_case(years=4000, seed=1, requirements=None, units=UNITS, load=None, **
 
 def found(case, previous=None, workers=1):
     with LocalPool(workers) as pool:
-        return capacity_requirements(Context(InMemory(), pool), case, previous)
+        context = Context(InMemory(), pool)
+        context.compiled = True  # Kernels compile on first use anyway.
+        return capacity_requirements(context, case, previous)
 
 
 def figures(case):

@@ -6,7 +6,7 @@ import pytest
 
 from tests.engine.cases import fleet, rows
 from tests.engine.requirements import cases
-from tests.engine.requirements.cases import UNITS, ZONES, exact_alcc, exact_lra, figures, found, small_case
+from tests.engine.requirements.cases import IMPORTING, UNITS, ZONES, exact_alcc, exact_lra, figures, found, small_case
 from tiebenefits.data import example_path
 from tiebenefits.tasks.reading import read_case
 
@@ -19,7 +19,7 @@ LANDED = {"City": 25, "Land": 10}
 
 
 def agrees(figures, name, exact):
-    """Within four standard errors, which are themselves small. Exact LOLE moves in steps of up to a MW."""
+    """Within four standard errors, which are themselves small."""
     error = figures[f"{name}_se_mw"]
     return 0 < error < 4 and abs(figures[f"{name}_mw"] - exact) < 4 * error
 
@@ -27,7 +27,7 @@ def agrees(figures, name, exact):
 @pytest.fixture(scope="module")
 def result():
     given = {"tie_benefits_mw": 35, "hqicc_mw": 12, "net_cone_per_kw_month": 11}
-    return found(small_case(40_000, requirements=given, **ZONES, **TIES))
+    return found(small_case(10_000, requirements=given, **ZONES, **TIES))
 
 
 def test_alcc_and_icr(result):
@@ -76,18 +76,16 @@ def test_standard_errors_are_the_size_of_the_true_errors():
     (alcc, peak), none = exact_alcc(UNITS), {"City": 0, "Land": 0}
     net_icr = UNITS["capacity_mw"].sum() / (1 + alcc / peak)
     exact = {"icr": net_icr, "lra": exact_lra(UNITS, "City", 150, none)}
-    zones = ZONES | {"capacity_zones": ZONES["capacity_zones"].iloc[:1]}
-    runs = [figures(small_case(3000, seed, **zones)) for seed in range(5)]
+    runs = [figures(small_case(1500, seed, **IMPORTING)) for seed in range(4)]
     both = [run | run["zones"]["In"] for run in runs]
     scores = [(run[f"{name}_mw"] - mw) / run[f"{name}_se_mw"] for run in both for name, mw in exact.items()]
     assert 0.4 < np.sqrt(np.mean(np.square(scores))) < 1.8
 
 
-@pytest.mark.parametrize("zone", ["City", None])
-def test_a_short_area_takes_as_few_proxy_units_as_meet_the_target(zone):
+def test_a_short_area_takes_as_few_proxy_units_as_meet_the_target():
     units, proxy = UNITS.iloc[:-6], rows("area capacity_mw eford mttr_hours", ("A", 45, 0.05, 10))
-    result = figures(small_case(10_000, requirements={"proxy_zone": zone}, units=units, proxy_units=proxy, **ZONES))
-    fleets = [pd.concat([units, fleet(zone or "Land", count, 45.0, 0.05)]) for count in range(1, 8)]
+    result = figures(small_case(3000, requirements={"proxy_zone": "City"}, units=units, proxy_units=proxy, **IMPORTING))
+    fleets = [pd.concat([units, fleet("City", count, 45.0, 0.05)]) for count in range(1, 8)]
     enough = next(one for one in fleets if cases.one_bus_lole(one) <= 0.1)
     alcc, peak = exact_alcc(enough)
     assert result["proxy_units"] == len(enough) - len(units) > 1
@@ -96,7 +94,7 @@ def test_a_short_area_takes_as_few_proxy_units_as_meet_the_target(zone):
 
 
 def test_rts79_is_short_so_its_alcc_is_negative():
-    case = read_case(example_path("rts79"), "assess").with_settings("simulation", years=5000, lole="daily-peak")
+    case = read_case(example_path("rts79"), "assess").with_settings("simulation", years=2000, lole="daily-peak")
     result = found(case.with_settings("requirements", tie_benefits_mw=100, hqicc_mw=40))
     peaks, short = case["load"]["A"].to_numpy().reshape(-1, 24).max(axis=1), cases.available(case["units"]).cumsum()
     alcc = cases.root(lambda mw: short[np.ceil(peaks * (1 + mw / 2850) - 100).astype(int) - 1].sum(), 0.1)

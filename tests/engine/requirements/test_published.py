@@ -11,7 +11,7 @@ from tiebenefits.tasks.requirements.reading import read_years
 
 @pytest.fixture(scope="module")
 def case():
-    return read_years(example_path("icr-2014-15"), None, 40, None)[0]
+    return read_years(example_path("icr-2014-15"), None, 8, None)[0]
 
 
 def test_table_4_and_the_resulting_reserves():

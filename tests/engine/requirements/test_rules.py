@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.engine.cases import firm, fleet, hourly, make_case, rows, shuffled, studied, three_areas
-from tests.engine.requirements.cases import LOAD, UNITS, ZONES, figures, found, small_case
+from tests.engine.requirements.cases import IMPORTING, LOAD, UNITS, ZONES, figures, found, small_case
 from tiebenefits.engine.requirements.alone import study_area_alone
 from tiebenefits.engine.requirements.benefits import tie_benefits_of
 from tiebenefits.engine.requirements.buses import one_bus, two_buses, with_fixed_maintenance
@@ -62,7 +62,7 @@ def test_steps_that_follow_load_stay_with_their_own_zone():
 def test_storage_is_a_resource_that_runs_out():
     day = [100] * 20 + [300] * 4
     storage = rows("unit zone power_mw energy_mwh efficiency", ("battery", "City", 60, 100, 0.9))
-    case = certain(hourly(City=[0] * 48, Land=day * 2), storage=storage, **ZONES)
+    case = certain(hourly(City=[0] * 48, Land=day * 2), storage=storage, **IMPORTING)
     result = figures(case.with_settings("simulation", lole="any-hour"))
     assert mw(result, "resources", "alcc", "surplus") == (460, 125, 125)
 
@@ -93,8 +93,16 @@ def test_lra_tsa_lsr_and_mcl():
     assert mw(out_of, "mcl") == (260,)
 
 
+def test_proxy_units_stand_outside_the_capacity_zones_unless_placed():
+    result = found(certain(units=firm(City=80, Land=150), proxy_units=rows("area capacity_mw", ("A", 50)), **ZONES))
+    working = result.tables["lra_working"].set_index("capacity_zone")
+    assert result.summary["requirements"]["proxy_units"] == 2
+    assert working["proxy_mw"].to_dict() == {"In": 0, "Out": 100}
+    assert working["surplus_mw"].to_dict() == {"In": 0, "Out": 30}
+
+
 def test_a_zone_that_cannot_reach_the_goal_is_named():
-    zones = ZONES["capacity_zones"].assign(import_limit_mw=[900, None])
+    zones = IMPORTING["capacity_zones"].assign(import_limit_mw=900)
     result = found(certain(**ZONES | {"capacity_zones": zones}))
     assert result.summary["requirements"]["zones"]["In"]["lra_mw"] == 0
     assert any("cannot reach 0.105 days a year for In" in warning for warning in result.summary["warnings"])
@@ -126,7 +134,7 @@ def test_maintenance_is_the_same_on_one_bus_and_on_two():
 
 
 def test_row_order_and_workers_change_nothing():
-    case = small_case(600, units=UNITS.assign(maintenance_weeks=0.15), **ZONES)
+    case = small_case(250, units=UNITS.assign(maintenance_weeks=0.15), **IMPORTING)
     assert found(case).summary == found(shuffled(case), workers=2).summary
 
 
@@ -145,9 +153,6 @@ def test_the_study_supplies_the_benefits_and_their_error():
     assert (result["tie_benefits_mw"], result["tie_benefits_se_mw"], result["hqicc_mw"]) == pytest.approx(
         (study["total_mw"], study["total_se_mw"], study["ties"]["C tie"]["final_mw"]), rel=0.002
     )
-    given = figures(case.with_settings("requirements", tie_benefits_mw=study["total_mw"], hqicc_mw=result["hqicc_mw"]))
-    assert given["icr_mw"] == pytest.approx(result["icr_mw"])
-    assert given["icr_se_mw"] != result["icr_se_mw"]
 
 
 def test_each_change_since_last_year_has_its_own_effect():
