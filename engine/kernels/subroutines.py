@@ -30,7 +30,7 @@ def subroutine(function: Callable[..., Any], *, inline: bool) -> Callable[..., A
 
     @functools.cache
     def compiled(arguments: tuple[Any, ...]) -> Any:
-        flags = compiler.Flags()
+        flags: Any = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
         target = cpu_target.target_context
@@ -61,4 +61,4 @@ def subroutine(function: Callable[..., Any], *, inline: bool) -> Callable[..., A
 def _widened(argument: Any) -> Any:
     """One version serves every constant and every width of signed integer."""
     argument = types.unliteral(argument)
-    return types.int64 if isinstance(argument, types.Integer) and argument.signed else argument
+    return types.int64 if argument in types.signed_domain else argument
