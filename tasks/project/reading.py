@@ -6,6 +6,7 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.schemas.project.parts import TITLES, skipped_parts
 from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.study.reading import with_overrides
 
 
 def read_project(path: Path, years: int | None = None, seed: int | None = None) -> Case:
@@ -15,5 +16,4 @@ def read_project(path: Path, years: int | None = None, seed: int | None = None) 
     if len(skipped) == len(TITLES):
         reasons = "".join(f"\n  {TITLES[part]} {why.reason}" for part, why in skipped.items())
         raise InputError(Problem(f"has the inputs of no part of a project study:{reasons}", str(path)))
-    given = {name: value for name, value in (("years", years), ("seed", seed)) if value is not None}
-    return case.with_settings("simulation", **given)
+    return with_overrides(case, years, seed)
