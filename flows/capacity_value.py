@@ -5,6 +5,7 @@ from pathlib import Path
 from prefect import flow
 
 from tiebenefits.engine.study.scope import whole_year
+from tiebenefits.flows.method import calibrate
 from tiebenefits.flows.study import already_read, flow_context
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.capacity_value.report import values_table
@@ -12,33 +13,20 @@ from tiebenefits.tasks.capacity_value.request import Request, request_for
 from tiebenefits.tasks.capacity_value.result import capacity_value_result
 from tiebenefits.tasks.capacity_value.stages import CAPACITY_VALUE_STAGES, ValueTasks
 from tiebenefits.tasks.output import Result, check_destination, write_result
-from tiebenefits.tasks.report import markdown_table
-from tiebenefits.tasks.stages import log, publish_markdown
+from tiebenefits.tasks.stages import log, publish_table
 from tiebenefits.tasks.study.reading import read_with_overrides
-from tiebenefits.tasks.study.runner import Made
-from tiebenefits.tasks.study.tasks import Context, StudyTasks, load_assumptions
+from tiebenefits.tasks.study.tasks import Context, load_assumptions
 
 
 def capacity_values(context: Context, case: Case, request: Request) -> Result:
-    study, calibrated = _calibrated(context, case)
+    # The study's own tasks, so that each command reuses what the other has stored.
+    loaded = load_assumptions(context, case)
+    study, calibrated = calibrate(context, loaded, whole_year(case), case.settings.simulation.years)
     tasks = ValueTasks(study, calibrated, request)
     reference = tasks.reference()
     study.release()
     valued = [tasks.value(resource, reference) for resource in request.resources]
     return capacity_value_result(case, request, calibrated, reference, valued, context.runner.record())
-
-
-def _calibrated(context: Context, case: Case) -> tuple[StudyTasks, Made]:
-    """By the study's own tasks, so that each reuses what the other has stored."""
-    loaded = load_assumptions(context, case)
-    proxies: dict[str, int] = {}
-    while True:
-        study = StudyTasks(context, loaded, whole_year(case), case.settings.simulation.years, proxies)
-        pilot = study.estimate_adjustments()
-        study.sample_outages(pilot)
-        calibrated = study.calibrate(pilot)
-        if (proxies := calibrated.values["proxies"]) == study.proxies:
-            return study, calibrated
 
 
 @flow(name="capacity-value", persist_result=False)
@@ -79,5 +67,5 @@ def capacity_value_flow(
     for warning in result.summary["warnings"]:
         log(warning, warning=True)
     log(" ".join(result.run["reuse"]))
-    publish_markdown("capacity-values", markdown_table(values_table(result.tables)), "Capacity values")
+    publish_table("capacity-values", values_table(result.tables), "Capacity values")
     return result

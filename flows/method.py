@@ -7,6 +7,7 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.output import Result
 from tiebenefits.tasks.study.allocating import allocate_benefits
 from tiebenefits.tasks.study.result import Study, study_result
+from tiebenefits.tasks.study.runner import Made
 from tiebenefits.tasks.study.tasks import Context, Loaded, StudyTasks, load_assumptions
 
 
@@ -30,7 +31,8 @@ def tie_benefits(context: Context, case: Case) -> Result:
     return study_result(case, annual, reliability, seasonal, context.runner.record())
 
 
-def one_study(context: Context, loaded: Loaded, season: Season, years: int, label: str = "") -> Study:
+def calibrate(context: Context, loaded: Loaded, season: Season, years: int, label: str = "") -> tuple[StudyTasks, Made]:
+    """The calibration, and the tasks of the system that has its proxy units."""
     proxies: dict[str, int] = {}
     while True:
         tasks = StudyTasks(context, loaded, season, years, proxies, label)
@@ -39,7 +41,11 @@ def one_study(context: Context, loaded: Loaded, season: Season, years: int, labe
         calibrated = tasks.calibrate(pilot)
         # The full sample may show an area to be one proxy unit shorter than the pilot did.
         if (proxies := calibrated.values["proxies"]) == tasks.proxies:
-            break
+            return tasks, calibrated
+
+
+def one_study(context: Context, loaded: Loaded, season: Season, years: int, label: str = "") -> Study:
+    tasks, calibrated = calibrate(context, loaded, season, years, label)
     states = tasks.simulate_states(calibrated)
     equivalent = tasks.equivalent_mw(calibrated, states, tasks.isolated_curve(calibrated))
     return Study(tasks, calibrated, equivalent, allocate_benefits(tasks, equivalent))

@@ -11,8 +11,7 @@ from tiebenefits.tasks.output import Result, write_result
 from tiebenefits.tasks.project.display import headline_tables
 from tiebenefits.tasks.project.result import project_result
 from tiebenefits.tasks.project.stages import PROJECT_STAGES, ProjectTasks, tables_of
-from tiebenefits.tasks.report import markdown_table
-from tiebenefits.tasks.stages import Stages, publish_markdown
+from tiebenefits.tasks.stages import Stages, publish_table
 
 
 def project_benefits(case: Case, out: Path, pool: Pool) -> Result:
@@ -25,7 +24,7 @@ def project_benefits(case: Case, out: Path, pool: Pool) -> Result:
             result = _study(stages, case, pool)
         write_result(result, out)
         for key, table in headline_tables(result.summary, result.tables).items():
-            publish_markdown(f"project-{key}", markdown_table(table), table.caption)
+            publish_table(f"project-{key}", table, table.caption)
         return result
 
     return study(case.settings.name)

@@ -13,9 +13,9 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.cluster import DaskPool
 from tiebenefits.tasks.orchestration.abandoned import marked_running
 from tiebenefits.tasks.output import Result, check_destination, write_result
-from tiebenefits.tasks.report import Table, markdown_table
+from tiebenefits.tasks.report import Table
 from tiebenefits.tasks.report.study.system import calibration_table
-from tiebenefits.tasks.stages import STUDY_STAGES, Stages, log, progress, publish_markdown
+from tiebenefits.tasks.stages import STUDY_STAGES, Stages, log, progress, publish_table
 from tiebenefits.tasks.study.allocating import figures
 from tiebenefits.tasks.study.reading import read_with_overrides
 from tiebenefits.tasks.study.tasks import Context
@@ -70,5 +70,5 @@ def _publish(result: Result) -> None:
         log(line)
     for warning in result.summary["warnings"]:
         log(warning, warning=True)
-    publish_markdown("tie-benefits", markdown_table(Table(figures(result.summary))), "Tie benefits")
-    publish_markdown("calibration", markdown_table(calibration_table(result.tables["calibration"])), "Calibration")
+    publish_table("tie-benefits", Table(figures(result.summary)), "Tie benefits")
+    publish_table("calibration", calibration_table(result.tables["calibration"]), "Calibration")

@@ -12,8 +12,7 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.checks.network import contract_paths
 from tiebenefits.schemas.errors import InputError, Problem, UnreachableTargetError
 from tiebenefits.tasks.output import Result, check_destination, write_result
-from tiebenefits.tasks.report import markdown_table
-from tiebenefits.tasks.stages import STUDY_STAGES, log, publish_markdown
+from tiebenefits.tasks.stages import STUDY_STAGES, log, publish_table
 from tiebenefits.tasks.study.reading import read_with_overrides
 from tiebenefits.tasks.study.tasks import Context, load_assumptions
 from tiebenefits.tasks.sweep.assumptions import Assumption, find_assumption
@@ -98,5 +97,5 @@ def sweep_flow(
     log(" ".join(result.run["reuse"]))
     for warning in result.summary["warnings"]:
         log(warning, warning=True)
-    publish_markdown("sweep", markdown_table(totals_table(result.summary, result.tables)), assumption.label)
+    publish_table("sweep", totals_table(result.summary, result.tables), assumption.label)
     return result

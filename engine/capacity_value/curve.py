@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from tiebenefits.engine.confidence import Z_95
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.evaluate import BLOCKS, lost_areas, shortfalls
 from tiebenefits.engine.kernels.arrays import Floats
@@ -20,7 +21,6 @@ _TOLERANCE_MW = 0.005
 _SHARE = 1e-4  # A large value is found to within this share of itself.
 _WORTH_NARROWING = 0.4
 _MWH_GRID = 2.0**28  # Energies on this grid add up exactly, however the years are cut into chunks.
-_Z = 1.96
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class Curve:
             # The lowest point tried is as far as the search can go without drawing again.
             reach_mw = found_mw - min(self.tried) if side > 0 else max(self.tried) - found_mw
             step_mw = max(reach_mw, 0.02 * abs(found_mw), _TOLERANCE_MW) * (1 - 1e-9)
-            end_mw = self.least_mw(target_by_block.sum() + side * _Z * error, found_mw, step_mw, precision=0.1)
+            end_mw = self.least_mw(target_by_block.sum() + side * Z_95 * error, found_mw, step_mw, precision=0.1)
             halves.append(abs(end_mw - found_mw))
             cut_off.append(end_mw in self.bounds)
-        return float(max(halves) if any(cut_off) else np.mean(halves)) / _Z
+        return float(max(halves) if any(cut_off) else np.mean(halves)) / Z_95

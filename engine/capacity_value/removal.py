@@ -3,13 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-import numpy as np
-import pandas as pd
-
 from tiebenefits.engine.kernels.arrays import Floats
-from tiebenefits.engine.system.build import build_system
-from tiebenefits.engine.system.clock import build_clock
-from tiebenefits.engine.system.fleet import build_fleet
+from tiebenefits.engine.system.build import build_system, fleet_of
 from tiebenefits.engine.system.model import System
 from tiebenefits.schemas.case import Case
 
@@ -44,9 +39,6 @@ def remove(case: Case, names: Collection[str]) -> Removal:
 
 def _hourly_output_mw(case: Case, system: System, names: Collection[str]) -> Floats:
     """(hour, zone), after maintenance and before forced outages."""
-    zones = pd.DataFrame({"zone": system.zones, "area": np.array(system.areas)[system.zone_area]})
-    load_mw = system.supply.load_mw
-    area_load = {area: load_mw[:, system.zone_area == number].sum(axis=1) for number, area in enumerate(system.areas)}
-    fleet = build_fleet(case, build_clock(case), zones.assign(column=zones.index), area_load)
+    fleet = fleet_of(case)
     own = replace(fleet, rating_mw=fleet.rating_mw * fleet.units["unit"].isin(names).to_numpy()[:, None])
-    return own.available_mw(system.calendar.hour_day, len(zones))
+    return own.available_mw(system.calendar.hour_day, len(system.zones))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tiebenefits.engine.confidence import Z_95
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.evaluate import block_loss_days, lost_areas
 from tiebenefits.engine.kernels.arrays import Floats
@@ -18,7 +19,6 @@ _TOLERANCE_MW = 0.01
 _PILOT_YEARS = 250
 _FIRST_STEP = 0.005  # of the area's capacity
 _GROWTH = 1.5
-_Z = 1.96
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def _standard_error_mw(removal: _Removal, base_days: Floats, total_mw: float, ye
     if not se_days:
         return se_days
     tolerance_mw = max(2 * _TOLERANCE_MW, total_mw / 2000)
-    low, high = (removal.least_mw(base_days.sum() + side * _Z * se_days, 0.0, tolerance_mw) for side in (-1, 1))
+    low, high = (removal.least_mw(base_days.sum() + side * Z_95 * se_days, 0.0, tolerance_mw) for side in (-1, 1))
     high = removal.total_mw if high is None else high
     # An interval that is cut off at zero says nothing about its lower half.
-    return (high - low) / (2 * _Z) if low else max(high - total_mw, total_mw) / _Z
+    return (high - low) / (2 * Z_95) if low else max(high - total_mw, total_mw) / Z_95

@@ -64,10 +64,15 @@ def build_system(case: Case, *, months: Collection[int] | None = None, steps_cal
     )
 
 
-def maintenance_schedule(case: Case) -> pd.DataFrame:
+def fleet_of(case: Case) -> Fleet:
+    """The units as `build_system` rates them and schedules their maintenance."""
     clock, zones = build_clock(case), _zones(case)
-    fleet = build_fleet(case, clock, zones, _load(case, clock, zones)[1])
-    return schedule_table(case, clock, fleet.units, fleet.on_maintenance)
+    return build_fleet(case, clock, zones, _load(case, clock, zones)[1])
+
+
+def maintenance_schedule(case: Case) -> pd.DataFrame:
+    fleet = fleet_of(case)
+    return schedule_table(case, build_clock(case), fleet.units, fleet.on_maintenance)
 
 
 def _zones(case: Case) -> pd.DataFrame:

@@ -21,10 +21,6 @@ class Clock:
     rows: Integers  # the row of the load table for each hour
 
     @property
-    def summer_day(self) -> Flags:
-        return self.summer_month[self.calendar.day_month]
-
-    @property
     def day_of_year(self) -> Integers:
         """Days since the weather year began."""
         return np.arange(len(self.dates)) - self.calendar.weather_start[self.calendar.day_weather]

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from tiebenefits.engine.confidence import Z_95
 from tiebenefits.tasks.report.formatting import error_names, is_number
-from tiebenefits.tasks.report.model import Z_95
 
 KeyPath = tuple[str, ...]
 _NOT_FIGURES = ("format", "seed", "years")

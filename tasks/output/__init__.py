@@ -3,6 +3,6 @@
 from tiebenefits.tasks.output.destination import check_destination
 from tiebenefits.tasks.output.folder import read_result, write_result
 from tiebenefits.tasks.output.provenance import build_result
-from tiebenefits.tasks.output.result import RESULT_FORMAT, Result
+from tiebenefits.tasks.output.result import Result
 
-__all__ = ["RESULT_FORMAT", "Result", "build_result", "check_destination", "read_result", "write_result"]
+__all__ = ["Result", "build_result", "check_destination", "read_result", "write_result"]

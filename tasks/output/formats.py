@@ -14,12 +14,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tiebenefits.tasks.formula_guard import guarded
 from tiebenefits.tasks.output.result import RESULT_FORMAT
 from tiebenefits.tasks.report.formatting import is_blank
 
 FORMAT_KEY = b"tiebenefits.format"
 _LEADING_KEYS = ("format", "kind", "name", "note", "study_area")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def plain(value: Any, key: str = "") -> Any:
@@ -88,8 +88,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
 
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
-        # A spreadsheet would run such text as a formula. The case readers take one apostrophe off again.
-        return f"'{value}" if value.lstrip("'").startswith(_FORMULA_STARTS) else value
+        return guarded(value)
     if isinstance(value, float):
         return f"{value + 0.0:.15g}"
     if isinstance(value, bool):

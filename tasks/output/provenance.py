@@ -14,7 +14,7 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import Problem
 from tiebenefits.tasks.output.result import Result
 from tiebenefits.tasks.report.model import Report
-from tiebenefits.tasks.store import digest, table_digest
+from tiebenefits.tasks.store import digest, input_digest
 
 ReportMaker = Callable[[Case, Mapping[str, Any], Mapping[str, pd.DataFrame], Mapping[str, Any]], Report]
 
@@ -48,7 +48,7 @@ def build_result(
         "stages": dict(stages or {}),
         "flow_run_id": None if flow_run_id is None else str(flow_run_id),
         "versions": versions(),
-        "inputs": {name: _table_hash(name, frame) for name, frame in given.items()}
+        "inputs": {name: input_digest(name, frame) for name, frame in given.items()}
         | {name: digest(values) for name, values in sections.items()},
         "settings": {
             f"{section}.{key}".removeprefix("settings.").removeprefix("general."): value
@@ -64,12 +64,6 @@ def build_result(
 def _without_place(problem: Problem) -> str:
     """The summary must not change with a file's folder, type or row order. `validate` gives the exact place."""
     return str(replace(problem, file=PurePath(problem.file).stem if problem.file else None, row=None))
-
-
-def _table_hash(name: str, frame: pd.DataFrame) -> str:
-    """The order of rows counts only where it has a meaning: for hours, and for the steps that operators take."""
-    ordered = "timestamp" in frame or name == "emergency_steps"
-    return digest(frame[sorted(frame.columns, key=str)]) if ordered else table_digest(frame)
 
 
 def _sections(case: Case) -> dict[str, dict[str, Any]]:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tiebenefits.schemas.errors import InputError, ServiceError
-from tiebenefits.tasks.reading.forms.delimited import guarded
+from tiebenefits.tasks.formula_guard import guarded
 from tiebenefits.tasks.store.files import write_atomically
 
 WRITTEN_SUFFIXES = (".csv", ".parquet", ".xlsx")

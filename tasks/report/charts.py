@@ -10,9 +10,10 @@ import pandas as pd
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
+from tiebenefits.engine.confidence import Z_95
 from tiebenefits.tasks.report import svg
 from tiebenefits.tasks.report.formatting import number
-from tiebenefits.tasks.report.model import Z_95, Figure
+from tiebenefits.tasks.report.model import Figure
 
 _MAX_LINE_POINTS = 800
 
@@ -146,7 +147,6 @@ def bar_chart(
     caption: str = "",
     *,
     se: ArrayLike | None = None,
-    colours: Sequence[str] = (),
 ) -> Figure:
     """One horizontal bar for each name, with its 95% interval if `se` is given."""
     lengths = np.nan_to_num(np.asarray(values, dtype=float), posinf=0, neginf=0)
@@ -159,10 +159,9 @@ def bar_chart(
     parts = _x_ticks(x, 0, bottom, x_label)
     for row, (label, value, half) in enumerate(zip(labels, lengths, halves, strict=True)):
         middle, (start, end) = 26 * row + 16, sorted((x(0), x(value)))
-        fill = colours[row] if colours else svg.colour(0)
         parts += [
             svg.text(left - 8, middle + 4, label, "end"),
-            svg.tag("rect", x=start, y=middle - 9, width=end - start, height=18, fill=fill),
+            svg.tag("rect", x=start, y=middle - 9, width=end - start, height=18, fill=svg.colour(0)),
             svg.line(x(value - half), middle, x(value + half), middle, svg.INK, stroke_width=1.5),
             svg.text(
                 max(end, x(value + half)) + 6,

@@ -7,9 +7,8 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from tiebenefits.engine.confidence import Z_95
 from tiebenefits.tasks.report.formatting import default_format, error_names, estimate, heading, number
-
-Z_95 = 1.96
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from tiebenefits.tasks.stages.monitor import log, progress, publish_markdown, publish_table
 from tiebenefits.tasks.stages.runner import STUDY_STAGES, Stages
-from tiebenefits.tasks.store import Artifact, Output, digest, table_digest
+from tiebenefits.tasks.store import Artifact, Output, digest
 
 __all__ = [
     "STUDY_STAGES",
@@ -14,5 +14,4 @@ __all__ = [
     "progress",
     "publish_markdown",
     "publish_table",
-    "table_digest",
 ]

@@ -35,6 +35,12 @@ def table_digest(frame: pd.DataFrame) -> str:
     return digest(frame.iloc[np.lexsort(ranks[::-1])])
 
 
+def input_digest(name: str, frame: pd.DataFrame) -> str:
+    """Hash a case's table. Row order counts only where it has a meaning: for hours, and for operators' steps."""
+    ordered = "timestamp" in frame or name == "emergency_steps"
+    return digest(frame[sorted(frame.columns, key=str)]) if ordered else table_digest(frame)
+
+
 def _ranks(column: pd.Series) -> np.ndarray:
     if column.dtype == object or isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object).map(repr)

@@ -1,24 +1,17 @@
 """Which of a case's inputs each stage depends on, as hashes by name."""
 
-import pandas as pd
-
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.tables import STUDY_TABLES
-from tiebenefits.tasks.store import digest, table_digest
+from tiebenefits.tasks.store import input_digest, table_digest
 
 # A table is taken to affect the simulation unless it is named here, so that a new one cannot be forgotten.
 _NOT_SIMULATED = ("ties", "imports", "rights_holders", "states")
 _NETWORK = ("links", "interfaces", "interface_links", "limits")
 
 
-def _hash(name: str, table: pd.DataFrame) -> str:
-    in_order = "timestamp" in table or name == "emergency_steps"
-    return digest(table[sorted(table.columns)]) if in_order else table_digest(table)
-
-
 def table_hashes(case: Case) -> dict[str, str]:
     names = [table.name for table in STUDY_TABLES if table.name != "states"]
-    return {name: _hash(name, case[name]) for name in names if name in case.tables and len(case[name])}
+    return {name: input_digest(name, case[name]) for name in names if name in case.tables and len(case[name])}
 
 
 def model_inputs(case: Case, hashes: dict[str, str]) -> dict[str, object]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.engine.convolution import available, chance_below
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path, examples
 from tiebenefits.data.generators import GENERATORS, write_tables
 from tiebenefits.schemas.errors import InputError
@@ -54,10 +55,7 @@ def test_published_cases_match_an_independent_copy(name, shared):
 
 def test_rts79_has_its_published_lole_by_convolution():
     units, load = (pd.read_csv(example_path("rts79") / f"{name}.csv") for name in ("units", "load"))
-    probability = np.ones(1)
-    for mw, eford in zip(units["capacity_mw"], units["eford"], strict=True):
-        probability = eford * np.pad(probability, (0, mw)) + (1 - eford) * np.pad(probability, (mw, 0))
-    short = np.cumsum(probability)[np.ceil(load["A"]).astype(int) - 1]
+    short = chance_below(available(units), load["A"])
     assert short.reshape(-1, 24).max(axis=1).sum() == pytest.approx(1.368863, abs=1e-6)
     assert short.sum() == pytest.approx(9.394175, abs=1e-6)
 

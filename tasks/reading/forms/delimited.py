@@ -14,6 +14,7 @@ import pyarrow.csv
 from tiebenefits.schemas.checks.findings import Findings
 from tiebenefits.schemas.checks.sizes import MAX_FILE_BYTES, MAX_HOURS
 from tiebenefits.schemas.errors import InputError, Problem
+from tiebenefits.tasks.formula_guard import is_guarded
 from tiebenefits.tasks.reading.forms.sheet import (
     HEADER_SEARCH_ROWS,
     Cells,
@@ -29,7 +30,6 @@ from tiebenefits.tasks.reading.values.numbers import shown_mark
 
 _DELIMITERS = ",;\t|"
 _HEAD_BYTES = 1 << 18
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _FORCED_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -47,14 +47,9 @@ def read_grid(data: bytes, source: str, expected: Collection[str], code_page: st
     return Grid(source, rows, delimiter)
 
 
-def guarded(text: str) -> str:
-    """Keep a spreadsheet from running text as a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
 def _unguarded(cell: str) -> str:
     """Undo the two ways of telling a spreadsheet that a cell is text."""
-    if cell.startswith("'") and _FORMULA.match(cell):
+    if is_guarded(cell):
         return cell[1:]
     return forced[1] if (forced := _FORCED_TEXT.fullmatch(cell)) else cell
 

@@ -51,6 +51,11 @@ def test_any_kind_of_result_is_compared_and_a_new_zone_is_not_taken_for_zero():
     assert json.loads(json.dumps(asdict(comparison)))["figures"][0]["first"] == 1
 
 
+def test_the_isolated_lole_is_judged_by_its_own_error():
+    comparison = compared(*({"isolated_lole": lole, "isolated_lole_se": 0.01} for lole in (0.4, 0.41)))
+    assert [(figure.path, figure.beyond_error) for figure in comparison.figures] == [(("isolated_lole",), False)]
+
+
 def test_different_kinds_are_compared_on_what_they_share():
     comparison = compared({"kind": "run", "total_mw": 1, "isolated_lole": 0.4}, {"kind": "allocate", "total_mw": 2})
     assert [figure.path for figure in comparison.figures] == [("total_mw",)]
