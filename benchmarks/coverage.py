@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from tests.engine.cases import three_areas
+from tiebenefits.engine.confidence import Z_95
 from tiebenefits.flows import api
 from tiebenefits.tasks.study.allocating import figures
 
@@ -20,7 +21,7 @@ def main() -> None:
     parser.add_argument("--years", type=int, default=3000)
     parser.add_argument("--case", type=Path)
     options = parser.parse_args()
-    case, found = api.read_case(options.case) if options.case else three_areas(), []
+    case, found = api.read_case(options.case) if options.case else three_areas(days=120), []
     for seed in range(1, options.seeds + 1):
         result = api.run(case, years=options.years, seed=seed)
         names = {"area": "name", "adjustment_mw": "final_mw", "adjustment_se_mw": "se_mw"}
@@ -28,7 +29,7 @@ def main() -> None:
         found += [figures(result.summary), adjustments.assign(scope="adjustment")]
     table = pd.concat(found, ignore_index=True)
     truth = table.groupby(["scope", "name"])["final_mw"].transform("mean")
-    table["covered"] = (table["final_mw"] - truth).abs() <= 1.96 * table["se_mw"] + 1e-9
+    table["covered"] = (table["final_mw"] - truth).abs() <= Z_95 * table["se_mw"] + 1e-9
     columns = {"mean_mw": ("final_mw", "mean"), "spread_mw": ("final_mw", "std"), "mean_se_mw": ("se_mw", "mean")}
     print(f"{options.seeds} seeds of {options.years:,} years")
     print(table.groupby(["scope", "name"], sort=False).agg(**columns, covered=("covered", "mean")).round(3))

@@ -30,6 +30,7 @@ def _solver(topology: Topology, groups: list[Integers]) -> Solver:
         first_tableau=tableau,
         tableau=np.zeros_like(tableau),
         cost=np.zeros((len(groups), columns)),
+        determinant=np.ones(len(groups)),
         column_variable=np.zeros((len(groups), columns), np.int64),
         row_variable=np.zeros((len(groups), rows), np.int64),
         value=np.zeros((len(groups), columns + rows)),

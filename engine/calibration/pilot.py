@@ -35,7 +35,7 @@ def first_guess(system: System, spread: Spread, target: float) -> tuple[Floats, 
     )
     margin = np.array([np.minimum.reduceat(values, calendar.day_start[:-1]) for values in hourly])
     margin = (margin - system.by_area(capacity.outage_mean_mw))[..., spread.areas]
-    least_mw = 0.002 * spread.highest_mw
+    least_mw = 0.001 * spread.highest_mw
     deviation = np.maximum(np.sqrt(system.by_area(capacity.outage_variance))[spread.areas], least_mw)
     weight = system.weight[calendar.day_weather].T * calendar.day_counted
 

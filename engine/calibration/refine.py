@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebenefits.engine.calibration.pilot import Estimate, search_on
-from tiebenefits.engine.calibration.search import TOLERANCE, Search, scale_mw
+from tiebenefits.engine.calibration.search import GRID_MW, TOLERANCE, Search, on_grid, scale_mw
 from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.calibration.unreachable import unreachable
 from tiebenefits.engine.draws import Draws
@@ -16,6 +16,7 @@ from tiebenefits.engine.system.model import System
 from tiebenefits.schemas.errors import UnreachableTargetError
 
 _WARN_BEYOND = 0.01
+_MANY_DAYS = 3  # A miss of up to this many lost days in the sample is its coarseness, not the system's.
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def _finish_on_edge(
     search = Search(lambda points: (decided + edge_lole(points)).round(12), target, box[0], box[1])
     point, settled = search.finish(point, slopes)
     inside = (point > search.lowest_mw) & (point < search.highest_mw)
-    at_limit = (point <= spread.lowest_mw + 0.001) | (point >= spread.highest_mw - 0.001)
+    at_limit = (point < spread.lowest_mw + 0.999 * GRID_MW) | (point >= on_grid(spread.highest_mw))
     confined = search.pinned(point) & ~inside & ~at_limit
     return point, np.where(confined, np.nan, search.lole(point)), settled
 
@@ -80,7 +81,7 @@ def calibrate(draws: Draws, spread: Spread, target: float, estimate: Estimate) -
         raise unreachable(draws, spread, point, search.pinned(point), target)
     miss, lole = search.miss(point), search.lole(point)
     off_target = [f"{names[row]} at {lole[row]:.4g}" for row in np.flatnonzero(miss > TOLERANCE)]
-    if not settled and miss.max() > max(_WARN_BEYOND, 3 / (target * draws.years)):
+    if not settled and miss.max() > max(_WARN_BEYOND, _MANY_DAYS / (target * draws.years)):
         raise UnreachableTargetError(
             f"No adjustments were found that bring all areas to an LOLE of {target:g} at once: the best leaves "
             f"{', '.join(off_target)}. Each area's move undoes another's, which happens where a few large units "
@@ -91,6 +92,11 @@ def calibrate(draws: Draws, spread: Spread, target: float, estimate: Estimate) -
         "LOLE jumps there, and any less capacity would put it above the target."
         for row in np.flatnonzero(miss > _WARN_BEYOND)
     ]
+    if (miss > _MANY_DAYS / (target * draws.years) + _WARN_BEYOND).sum() > 1:
+        warnings.append(
+            "Several areas are at large jumps. Other adjustments may meet the target equally well and give other tie "
+            "benefits, which the standard errors leave out."
+        )
     if not settled:
         warnings = [f"Calibration did not quite settle, and leaves {', '.join(off_target)}. More years would mend it."]
     zone_mw = spread.by_zone(point)

@@ -32,14 +32,18 @@ class Spread:
         by_surplus = (removal == "surplus") & (surplus.sum(axis=1, keepdims=True) > 0)
         removed = np.where(by_surplus, surplus, installed)
         room = np.maximum(capacity.summer_mw + capacity.proxy_mw - capacity.minimum_mw, 0)
-        highest_load = inside @ (capacity.peak_load_mw * system.supply.load_factor.max(axis=(0, 1)))
+        # With all its units out a zone needs its load, and whatever it holds back or has sold.
+        held_back = np.maximum(-system.supply.base_mw.min(axis=0), 0) + np.maximum(
+            capacity.summer_mw - system.supply.base_mw.max(axis=0), 0
+        )
+        most_needed = inside @ (capacity.peak_load_mw * system.supply.load_factor.max(axis=(0, 1)) + held_back)
         return cls(
             areas=areas,
             added_share=installed / installed.sum(axis=1, keepdims=True),
             removed_share=removed / removed.sum(axis=1, keepdims=True),
             removable_mw=(removed > 0) * room,
             # An area that needs more than this has a zone that the additions do not reach.
-            highest_mw=np.maximum(installed.sum(axis=1), highest_load),
+            highest_mw=2 * np.maximum(installed.sum(axis=1), most_needed),
         )
 
     @property

@@ -101,6 +101,7 @@ class Solver(NamedTuple):
     first_tableau: Floats  # (program, column, row)
     tableau: Floats
     cost: Floats  # (program, column), reduced
+    determinant: Floats  # (program): the size of the basis's, which makes every coefficient a whole number
     column_variable: Integers
     row_variable: Integers
     value: Floats  # (program, variable)

@@ -26,6 +26,7 @@ def restart(solver: Solver) -> None:
     """Forget earlier solutions, so that a year's rounding does not depend on which years came before it."""
     for program in range(len(solver.size)):
         columns, rows = shape(solver, program)
+        solver.determinant[program] = 1.0
         for column in range(columns):
             solver.column_variable[program, column] = column
             solver.cost[program, column] = 1.0 if column < solver.size[program, 0] else 0.0
@@ -105,6 +106,18 @@ def _entering_column(solver: Solver, program: int, row: int, direction: float, b
     return chosen
 
 
+@inner
+def _restore_fractions(solver: Solver, program: int) -> None:
+    """Interfaces can bring thirds and the like, whose rounding would grow from pivot to pivot."""
+    columns, rows = shape(solver, program)
+    denominator = solver.determinant[program]
+    for column in range(columns):
+        solver.cost[program, column] = np.rint(solver.cost[program, column] * denominator) / denominator
+        for row in range(rows):
+            numerator = np.rint(solver.tableau[program, column, row] * denominator)
+            solver.tableau[program, column, row] = numerator / denominator
+
+
 @inlined
 def _pivot(solver: Solver, program: int, row: int, entering: int, move: float) -> None:
     columns, rows = shape(solver, program)
@@ -123,10 +136,13 @@ def _pivot(solver: Solver, program: int, row: int, entering: int, move: float) -
         factor = tableau[column, row]
         if column != entering and factor != 0.0:
             tableau[column, row] = 0.0
-            if abs(factor) > ZERO:
-                cost[column] -= factor * cost[entering]
-                for other in range(rows):
-                    tableau[column, other] -= factor * tableau[entering, other]
+            cost[column] -= factor * cost[entering]
+            for other in range(rows):
+                tableau[column, other] -= factor * tableau[entering, other]
+    before = solver.determinant[program]
+    solver.determinant[program] = np.rint(before / abs(inverse))
+    if before != 1.0 or solver.determinant[program] != 1.0:
+        _restore_fractions(solver, program)
 
 
 @inner

@@ -89,6 +89,9 @@ def doubtful_span(case: Case) -> Iterator[Problem]:
             f"the weather years last from {lengths.min():,} to {lengths.max():,} hours, yet each counts as a year."
         )
         yield Problem(message, file_of(case, "weather_years"))
+    if not 350 * 24 <= lengths.max() <= 400 * 24 and (case["units"]["maintenance_weeks"] > 0).any():
+        message = f"spans {lengths.max() / 24:,.0f} days, and all of each unit's maintenance_weeks are placed in them."
+        yield Problem(f"{message} Give the weeks for that span, not for a year.", file)
     first = load["timestamp"].iloc[0].tz_convert(timezone)
     if first.hour and "timezone" not in case.settings.model_fields_set:
         yield Problem(f"begins at {first:%H:%M} in UTC, where days are cut. Set `timezone` in study.toml.", file)

@@ -33,10 +33,13 @@ def sample_inputs(case: Case, model: dict[str, object]) -> dict[str, object]:
     links = case["links"]
     is_inner = links["tie"] == ""
     members, interfaces, limits = case["interface_links"], case["interfaces"], case["limits"]
-    members = members[members["link"].isin(links["link"][is_inner])]
+    # A contract over a tie uses up that tie's interfaces, which may hold other links.
+    under_contract = links["link"].isin(case["contracts"]["link"])
+    members = members[members["link"].isin(links["link"][is_inner | under_contract])]
     inner = {
         "links": links[is_inner],
         "outages of ties": links.loc[~is_inner & (links["eford"] > 0), ["link", "eford", "mttr_hours"]],
+        "ties under contract": links.loc[~is_inner & under_contract, ["link", "from_zone", "to_zone"]],
         "interfaces": interfaces[interfaces["interface"].isin(members["interface"])],
         "interface_links": members,
         "limits": limits[limits["link"].isin(links["link"][is_inner]) | limits["interface"].isin(members["interface"])],

@@ -34,14 +34,12 @@ class Network:
             matrix = np.r_[matrix, [np.r_[coefficients, np.zeros(len(self.links))]]]
             low, high = [*low, least], [*high, most]
         bounds = np.array([source[1:] for source in sources] + [(link["low"], link["high"]) for link in self.links])
-        rows = LinearConstraint(matrix, low, high)
-        found = milp(
-            np.r_[cost, np.zeros(len(self.links))],
-            constraints=rows,
-            bounds=Bounds(*bounds.T),
-            options={"presolve": False},
-        )
-        return None if found.x is None else found.x[: len(sources)]
+        cost, bounds = np.r_[cost, np.zeros(len(self.links))], Bounds(*bounds.T)
+        for slack in (0, 1e-6):  # Each answer is an input of the next question, with the solver's tolerance in it.
+            rows = LinearConstraint(matrix, np.array(low) - slack, np.array(high) + slack)
+            if (found := milp(cost, constraints=rows, bounds=bounds, options={"presolve": False}).x) is not None:
+                return found[: len(sources)]
+        return None
 
     def shared(self, margin, weight):
         """The least total, and then the least largest ratio to `weight`, and so on."""

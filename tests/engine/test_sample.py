@@ -1,14 +1,18 @@
 """The screen drops no hour that matters, and a sample survives what it is meant to."""
 
+import os
+
 import numpy as np
 import pytest
 
+from tests.engine.cases import rows
 from tests.engine.random_systems import random_case
 from tiebenefits.engine import evaluate
 from tiebenefits.engine.pool import LocalPool
 from tiebenefits.engine.reliability import tally, tally_afresh
 from tiebenefits.engine.sample import draw
 from tiebenefits.engine.system.build import build_system
+from tiebenefits.tasks.study.inputs import sample_inputs
 from tiebenefits.tasks.study.sample_files import decode_sample, encode_sample
 
 
@@ -31,6 +35,16 @@ def test_a_tight_screen_gives_the_answers_of_one_that_keeps_every_hour(seed):
     np.testing.assert_allclose(streamed.sums, tally(system, everything, adjustment).sums, atol=1e-5)
 
 
+@pytest.mark.parametrize("seed", range(int(os.environ.get("REFERENCE_SYSTEMS", "12"))))
+def test_rounding_does_not_build_up_over_many_pivots(seed):
+    """States that are solved one after another on a warm solver must agree with each solved by itself."""
+    system = build_system(random_case(seed, storage=seed % 2 == 0))
+    sample, states = draw(system, system.no_adjustment, seed, range(10)), np.arange(2 ** len(system.ties))
+    together = evaluate.lost_in_states(system, sample, system.no_adjustment, states)
+    alone = evaluate.lost_areas(system, sample, system.no_adjustment)
+    assert (together[:, -1] == alone[:, system.study]).all()
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_sample_is_the_same_for_any_tie_limits_and_after_storing(seed):
     case = random_case(seed, features=True, storage=True)
@@ -43,3 +57,13 @@ def test_a_sample_is_the_same_for_any_tie_limits_and_after_storing(seed):
         assert all(
             np.array_equal(original, copy) and copy.dtype == original.dtype and copy.flags.writeable for copy in same
         )
+
+
+def test_a_contract_over_a_tie_makes_that_ties_interfaces_part_of_the_samples_key():
+    case = random_case(1)
+    tie = case["links"].set_index("link").loc["A0-B0"]
+    sale = rows("contract from_zone to_zone mw link", ("sale", tie["from_zone"], tie["to_zone"], 1, "A0-B0"))
+    inner = case["links"].query("tie == ''")["link"].iloc[0]
+    members = rows("interface link sign", ("I0", inner, 1), ("I0", "A0-B0", 1))
+    before, after = (case.with_tables(contracts=sale, interface_links=members[:count]) for count in (1, 2))
+    assert sample_inputs(before, {}) != sample_inputs(after, {})

@@ -189,3 +189,25 @@ def test_too_many_states_are_refused():
     case = three_areas()
     with pytest.raises(InputError, match="30 ties need 1,073,741,824 states"):
         studied(make_case(case["load"], case["units"], links=links))
+
+
+def test_a_state_whose_lole_equals_a_step_of_the_isolated_curve_gets_that_step():
+    pairs = ((0.1, 1.3, 1), (0.3, 1.2, 1), (0.4, 1.1, 2), (0.2, 1, 1))
+    levels = [(str(a), odds, area, factor) for odds, a, b in pairs for area, factor in (("A", a), ("B", b))]
+    tables = {
+        "links": rows(LINK, ("t", "B", "A", 50, 0, "T")),
+        "load_levels": rows("level probability area multiplier", *levels),
+    }
+    case = make_case(hourly(A=[100] * 24, B=[100] * 24), firm(A=100, B=200), settings=NONE, **tables)
+    assert studied(case).summary["total_mw"] == pytest.approx(10)
+
+
+@pytest.mark.parametrize(("held_mw", "needed_mw"), [(0, 100), (-20, 120)])
+def test_an_area_may_need_as_much_firm_mw_as_its_load_and_reserve(held_mw, needed_mw):
+    tables = {
+        "links": rows(LINK, ("t", "B", "A", 0, 0, "T")),
+        "emergency_steps": rows("step zone mw", ("hold", "A", held_mw)),
+    }
+    settings = {"calibration": {"conditions": "as-is"}, "simulation": {"years": 500}}
+    case = make_case(hourly(A=[100] * 24, B=[0] * 24), fleet("A", 1, 100, 0.5), settings=settings, **tables)
+    assert studied(case).summary["calibration"]["A"]["adjustment_mw"] == pytest.approx(needed_mw, abs=1e-4)

@@ -37,7 +37,7 @@ MISTAKES = {
     "does not join Home to a neighbour": {"links": LINKS.replace("900,900,", "900,900,T")},
     "a tie has one neighbour": {**THIRD_AREA, "links": LINKS.replace("900,900,", "900,900,HQ")},
     "heading of the states table": {"links": LINKS.replace("HQ", "lole")},
-    "the limit is 12": {"links": LINKS + "".join(f"L{n},NA,Québec,1,1,T{n}\n" for n in range(12))},
+    "has 61 ties": {"links": LINKS + "".join(f"L{n},NA,Québec,1,1,T{n}\n" for n in range(60))},
     "is not a tie in links.csv. Did you mean 'HQ'?": {"ties": "tie,import_capability_mw\nHQ2,5\n"},
     "its links go to 'Away'": {"ties": "tie,area\nHQ,Far\n"},
     "value 'hq': is not a tie": {"imports": "name,tie,mw\nX,hq,5\n"},
