@@ -1,6 +1,7 @@
 """Speed beside other tools, in one run: `python -m benchmarks.peers [CASE] [--riskmodels PYTHON]`.
 
 Install the peers with `pip install ".[benchmarks]"`. riskmodels needs NumPy below 2, so it has a Python of its own.
+Cores that share hardware slow one another, so a peer is measured with a copy on every core, as ours is, and alone too.
 """
 
 import argparse
@@ -13,30 +14,33 @@ import numpy as np
 
 from benchmarks.measure import hardware, help_seconds, measure
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path
+from tiebenefits.engine.pool import available_cores
+from tiebenefits.flows import api
 from tiebenefits.tasks.reading import read_case
 
-RTS_YEARS = 2_000_000
-PEER_SECONDS = 5
+RTS_YEARS = 1_000_000
+PEER_SECONDS = 3
 
 
-def peer_speed(peer: str, python: str, case_path: Path) -> tuple[float, float]:
-    """Years per CPU-second, and LOLH with the whole case on one bus."""
+def peer_speed(peer: str, python: str, case_path: Path, copies: int) -> tuple[float, float]:
+    """Years per CPU-second, and LOLH with the whole case on one bus, with so many copies running at once."""
     case = read_case(case_path, "assess")
     with tempfile.TemporaryDirectory() as folder:
         case["units"].to_csv(Path(folder) / "units.csv")
         np.save(Path(folder) / "load.npy", case["load"][list(case["zones"]["zone"])].sum(axis=1))
         line = [python, str(Path(__file__).with_name("peer_models.py")), peer, folder, str(PEER_SECONDS)]
-        speed, lolh = subprocess.run(line, stdout=subprocess.PIPE, text=True, check=True).stdout.split()[-2:]
-    return float(speed), float(lolh)
+        running = [subprocess.Popen(line, stdout=subprocess.PIPE, text=True) for _ in range(copies)]
+        speed, lolh = np.mean([[float(word) for word in one.communicate()[0].split()[-2:]] for one in running], axis=0)
+    return speed, lolh
 
 
 def assess_rts(pythons: dict[str, str]) -> None:
     rts, fastest = example_path("rts79"), 0.0
     print("RTS-79, years per CPU-second (exact LOLH 9.394)")
     for peer, python in pythons.items():
-        speed, lolh = peer_speed(peer, python, rts)
+        (speed, lolh), (alone, _) = peer_speed(peer, python, rts, available_cores()), peer_speed(peer, python, rts, 1)
         fastest = max(fastest, speed)
-        print(f"  {peer:<14}{speed:9,.0f}   LOLH {lolh:.2f}")
+        print(f"  {peer:<14}{speed:9,.0f}   LOLH {lolh:.2f}   {alone:,.0f} when alone")
     measure("assess", rts, "--years", 1)  # compiles
     start, whole = measure("assess", rts, "--years", 1), measure("assess", rts, "--years", RTS_YEARS)
     speed, lolh = RTS_YEARS / (whole.cpu_seconds - start.cpu_seconds), whole.summary["reliability"]["A"]["lolh"]
@@ -45,13 +49,15 @@ def assess_rts(pythons: dict[str, str]) -> None:
 
 
 def whole_study(case: Path) -> None:
-    traces_ms = 1000 / peer_speed("gen-adequacy", sys.executable, case)[0]
+    traces_ms, alone_ms = (
+        1000 / peer_speed("gen-adequacy", sys.executable, case, n)[0] for n in (available_cores(), 1)
+    )
     tiny = ("run", example_path("rts79-two-areas"), "--years", 500)
-    measure(*tiny)  # compiles
+    api.run(api.read_case(tiny[1]), years=500)  # compiles
     start, whole = measure(*tiny), measure("run", case)
     study_ms = 1000 * (whole.cpu_seconds - start.cpu_seconds) / whole.summary["years"]
     print(f"{case.name}, {whole.summary['years']:,} years, CPU ms a year")
-    print(f"  gen-adequacy, outage traces {traces_ms:6.1f}")
+    print(f"  gen-adequacy, outage traces {traces_ms:6.1f}   {alone_ms:.1f} when alone")
     print(f"  tiebenefits, whole study    {study_ms:6.1f}   {study_ms / traces_ms:.3f} of the peer")
     print(f"  whole command {whole}; start-up {start}")
     print("  seconds by stage:", whole.stage_seconds)

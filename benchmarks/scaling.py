@@ -14,6 +14,7 @@ import pandas as pd
 
 from benchmarks.measure import hardware, measure
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path
+from tiebenefits.flows import api
 from tiebenefits.tasks.reading import read_case
 
 
@@ -69,7 +70,10 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
     options = parser.parse_args()
     print(hardware())
-    measure("run", example_path("rts79-two-areas"), "--years", 500)  # compiles
+    small = api.read_case(example_path("rts79-two-areas"))
+    store = pd.DataFrame({"unit": ["store"], "zone": "A", "power_mw": 1, "energy_mwh": 1, "efficiency": 1})
+    for case in (small, small.with_tables(storage=store)):
+        api.run(case, years=500)  # compiles
     base = measure("run", options.case, "--workers", 2)
     print(f"{'as given':<22}{base}, {base.simulation_seconds:.1f} s simulating", flush=True)
     for name in options.only:

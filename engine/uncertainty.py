@@ -33,7 +33,7 @@ class Slopes:
 
 def years_for_slopes(years: int, noise: Floats, study_row: int) -> int:
     """The neighbours' slopes matter less to the result than the study area's, so they may be rougher."""
-    return min(years, max(250, int((max(noise[study_row], noise.max() / 4) / _SLOPE_NOISE) ** 2)))
+    return min(years, max(250, int((max(noise[study_row], noise.max() / 5) / _SLOPE_NOISE) ** 2)))
 
 
 def _nudged(

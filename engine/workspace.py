@@ -6,15 +6,15 @@ from tiebenefits.engine.kernels.arrays import UNLIMITED_MW, Charge, Hour, Intege
 from tiebenefits.engine.system.model import System, Topology
 
 
-def _solver(topology: Topology, groups: list[Integers]) -> Solver:
+def _solver(topology: Topology, groups: list[Integers], zone_area: Integers) -> Solver:
     """A program for each group of zones, with the links inside the group and the interfaces that have any of them."""
-    programs = []
+    programs, groups = [], [*groups, *groups]
     for zones in groups:
         links = np.flatnonzero(np.isin(topology.link_from, zones) & np.isin(topology.link_to, zones))
         programs.append((zones, links, np.flatnonzero(topology.interface_signs[:, links].any(axis=1))))
     size = np.array([[len(part) for part in program] for program in programs], np.int64)
     columns, rows = (size[:, 0] + size[:, 1]).max(), (size[:, 0] + size[:, 2]).max()
-    member = np.zeros((len(groups), columns + rows), np.int64)
+    member = np.zeros((len(groups), columns + rows), np.uint32)  # Unsigned, so numba need not test for negatives.
     tableau = np.zeros((len(groups), columns, rows))
     for number, (zones, links, interfaces) in enumerate(programs):
         members = np.r_[zones, links, zones, len(topology.link_from) + interfaces]
@@ -25,14 +25,15 @@ def _solver(topology: Topology, groups: list[Integers]) -> Solver:
         tableau[number, len(zones) : len(zones) + len(links), : flows.shape[1]] = flows
     limits = sum(topology.interface_signs.shape)
     return Solver(
+        zone_area=zone_area,
         size=size,
         member=member,
         first_tableau=tableau,
         tableau=np.zeros_like(tableau),
         cost=np.zeros((len(groups), columns)),
         determinant=np.ones(len(groups)),
-        column_variable=np.zeros((len(groups), columns), np.int64),
-        row_variable=np.zeros((len(groups), rows), np.int64),
+        column_variable=np.zeros((len(groups), columns), np.uint32),
+        row_variable=np.zeros((len(groups), rows), np.uint32),
         value=np.zeros((len(groups), columns + rows)),
         lower=np.zeros(columns + rows),
         upper=np.zeros(columns + rows),
@@ -45,7 +46,7 @@ def _solver(topology: Topology, groups: list[Integers]) -> Solver:
 
 def network_solver(system: System) -> Solver:
     areas = [np.flatnonzero(system.zone_area == area) for area in range(len(system.areas))]
-    return _solver(system.topology, [*areas, np.arange(len(system.zones))])
+    return _solver(system.topology, [*areas, np.arange(len(system.zones))], system.zone_area)
 
 
 def firm_supply_solver(system: System) -> tuple[Solver, Limits]:
@@ -67,7 +68,7 @@ def firm_supply_solver(system: System) -> tuple[Solver, Limits]:
         )
     )
     zones = np.r_[np.flatnonzero(system.zone_area == system.study), source]
-    return _solver(fed, [zones, zones]), extended
+    return _solver(fed, [zones, zones], np.zeros(source + 1, np.int64)), extended
 
 
 def study_area_stores(system: System) -> Stores:

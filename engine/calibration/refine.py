@@ -57,7 +57,7 @@ def _finish_on_edge(
 
 
 def _finish(draws: Draws, spread: Spread, search: Search, point: Floats, estimate: Estimate) -> tuple[Floats, bool]:
-    point, slopes = search.newton(point, estimate.slopes, 0.01, 6)
+    point, slopes = search.newton(point, estimate.slopes, 0.04, 6)
     scale = scale_mw(slopes)
     least_reach = 0.01 + np.minimum(4 * estimate.noise**2 / draws.years, 0.1)  # room for a few single days
     for widening in (1, 3, 6):

@@ -14,6 +14,7 @@ from tiebenefits.engine.kernels.groups import group
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.signedinteger[Any]]
+Indices = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
 
 SHORT_MW = 1e-6  # A zone is short when it lacks more than this.
@@ -90,20 +91,22 @@ class Stores(NamedTuple):
 
 @group
 class Solver(NamedTuple):
-    """A linear program for each area alone and, last, one for the whole network, with the state of their solution.
+    """A linear program for each area alone and then one for the whole network, with the state of their solution.
 
     A program's variables are each zone's shortfall, each link's flow, each zone's inflow plus shortfall, and each
-    interface's sum. The tableau gives the basic variables, its rows, in terms of the others, its columns.
+    interface's sum. The tableau gives the basic variables, its rows, in terms of the others, its columns. Then each
+    program comes again as a *test*, which asks only whether given supplies suffice, and ignores the shortfall columns.
     """
 
+    zone_area: Integers
     size: Integers  # (program, 3): zones, links, interfaces
-    member: Integers  # (program, variable): the zone or limit that the variable belongs to
+    member: Indices  # (program, variable): the zone or limit that the variable belongs to
     first_tableau: Floats  # (program, column, row)
     tableau: Floats
     cost: Floats  # (program, column), reduced
     determinant: Floats  # (program): the size of the basis's, which makes every coefficient a whole number
-    column_variable: Integers
-    row_variable: Integers
+    column_variable: Indices
+    row_variable: Indices
     value: Floats  # (program, variable)
     lower: Floats  # (variable)
     upper: Floats

@@ -2,16 +2,15 @@
 
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats, Hour, Integers, Limits, Solver, Supply
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.sharing import all_served, gap_mw, share, zones_of
+from tiebenefits.engine.kernels.sharing import CLEAR_MW, all_served, gap_mw, share, share_among_areas, zones_of
 
 ALL_TIES = -1
-CLEAR_MW = 0.01  # A cut that lacks this much leaves some zone short by more than SHORT_MW.
 
 
 @inlined
 def network(solver: Solver) -> int:
     """The whole network's program. Its number is also the number of areas."""
-    return len(solver.size) - 1
+    return len(solver.size) // 2 - 1
 
 
 @inlined
@@ -116,7 +115,7 @@ def short_after_help(solver: Solver, now: Hour, needy: int) -> tuple[int, bool]:
         return 0, True
     if gap > CLEAR_MW and needy & (needy - 1) == 0:
         return needy, False
-    serve_together(solver, now)
+    share_among_areas(solver, network(solver), now.supply, now.alone, now.helped)
     return short_areas(solver, now.helped), False
 
 

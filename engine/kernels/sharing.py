@@ -6,7 +6,18 @@ import numpy as np
 
 from tiebenefits.engine.kernels.arrays import Floats, Solver
 from tiebenefits.engine.kernels.jit import inlined, inner, view
-from tiebenefits.engine.kernels.simplex import SOLVED, TOLERANCE_MW, ZERO, optimise, set_bounds, shape, violation
+from tiebenefits.engine.kernels.simplex import (
+    SOLVED,
+    TOLERANCE_MW,
+    ZERO,
+    optimise,
+    set_bounds,
+    shape,
+    test_of,
+    violation,
+)
+
+CLEAR_MW = 0.01  # A group of zones that lacks this much has one that is short by more than SHORT_MW.
 
 
 @view
@@ -29,11 +40,12 @@ def least_total(solver: Solver, program: int, margin: Floats, most_short: Floats
 @inner
 def gap_mw(solver: Solver, program: int, margin: Floats, weight: Floats, ratio: float) -> float:
     """Zero if all can be served with each zone's shortfall at `ratio` of its weight; otherwise what some cut lacks."""
-    set_bounds(solver, program, margin, weight)
-    for variable in range(solver.size[program, 0]):
-        solver.lower[variable] = solver.upper[variable] = ratio * solver.upper[variable] if ratio > 0.0 else 0.0
-    row = optimise(solver, program)
-    return 0.0 if row == SOLVED else abs(violation(solver, program, row))
+    test = test_of(solver, program)
+    set_bounds(solver, test, margin, weight)
+    for variable in range(solver.size[test, 0] if ratio > 0.0 else 0):
+        solver.lower[shape(solver, test)[0] + variable] -= ratio * solver.upper[variable]
+    row = optimise(solver, test)
+    return 0.0 if row == SOLVED else abs(violation(solver, test, row))
 
 
 @inlined
@@ -115,11 +127,7 @@ def _settle_worst(solver: Solver, program: int, weight: Floats, ratio: float) ->
 
 
 @inner
-def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> float:
-    """Minimise total shortfall, then its largest ratio to `weight`, then the next largest. Return the total.
-
-    The caller knows that a shortfall of `weight` in every zone is feasible.
-    """
+def _share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats, by_zone: bool) -> float:
     zones, member = solver.size[program, 0], solver.member[program]
     columns = shape(solver, program)[0]
     total = _share_evenly(solver, program, margin, weight, shortfall)
@@ -136,15 +144,33 @@ def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfal
             variable = solver.column_variable[program, column]
             solver.lower[variable] = solver.upper[variable] = solver.value[program, variable]
     while True:
-        total, unsettled, their_weight, count = 0.0, 0.0, 0.0, 0
+        total, unsettled, their_weight, count, areas = 0.0, 0.0, 0.0, 0, 0
         for variable in range(zones):
             value = solver.value[program, variable]
             shortfall[member[variable]] = value if value > TOLERANCE_MW else 0.0
             total += shortfall[member[variable]]
             if _is_free(solver, variable):
                 unsettled, their_weight, count = unsettled + value, their_weight + weight[member[variable]], count + 1
+                areas |= 1 << solver.zone_area[member[variable]]
         if count < 2 or unsettled <= TOLERANCE_MW:
+            return total
+        if not by_zone and areas & (areas - 1) == 0 and unsettled > CLEAR_MW:
             return total
         if not _settle_worst(solver, program, weight, unsettled / their_weight):
             for variable in range(zones):
                 solver.lower[variable] = solver.upper[variable]
+
+
+@inlined
+def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> float:
+    """Minimise total shortfall, then its largest ratio to `weight`, then the next largest. Return the total.
+
+    The caller knows that a shortfall of `weight` in every zone is feasible.
+    """
+    return _share(solver, program, margin, weight, shortfall, True)
+
+
+@inlined
+def share_among_areas(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> float:
+    """As `share`, but only far enough to tell which areas are short."""
+    return _share(solver, program, margin, weight, shortfall, False)

@@ -21,13 +21,23 @@ def shape(solver: Solver, program: int) -> tuple[int, int]:
     return zones + solver.size[program, 1], zones + solver.size[program, 2]
 
 
+@inlined
+def test_of(solver: Solver, program: int) -> int:
+    return program + len(solver.size) // 2
+
+
+@inlined
+def _first_column(solver: Solver, program: int) -> int:
+    return max(solver.size[program, 0], 0) if 2 * program >= len(solver.size) else 0
+
+
 @inner
 def restart(solver: Solver) -> None:
     """Forget earlier solutions, so that a year's rounding does not depend on which years came before it."""
     for program in range(len(solver.size)):
         columns, rows = shape(solver, program)
         solver.determinant[program] = 1.0
-        for column in range(columns):
+        for column in range(_first_column(solver, program), columns):
             solver.column_variable[program, column] = column
             solver.cost[program, column] = 1.0 if column < solver.size[program, 0] else 0.0
             solver.value[program, column] = 0.0
@@ -58,7 +68,7 @@ def _place_columns(solver: Solver, program: int) -> None:
     columns, rows = shape(solver, program)
     for row in range(rows):
         solver.row_value[row] = 0.0
-    for column in range(columns):
+    for column in range(_first_column(solver, program), columns):
         variable, cost = solver.column_variable[program, column], solver.cost[program, column]
         value = -np.inf if cost > ZERO else np.inf if cost < -ZERO else solver.value[program, variable]
         value = min(max(value, solver.lower[variable]), solver.upper[variable])
@@ -91,7 +101,7 @@ def _leaving_row(solver: Solver, program: int, by_number: bool) -> int:
 def _entering_column(solver: Solver, program: int, row: int, direction: float, by_number: bool) -> int:
     """The cheapest column that can move the row; of equals, the one that can move it furthest."""
     chosen, cheapest, best = -1, np.inf, -np.inf
-    for column in range(shape(solver, program)[0]):
+    for column in range(_first_column(solver, program), shape(solver, program)[0]):
         effect = direction * solver.tableau[program, column, row]
         if abs(effect) <= ZERO:
             continue
@@ -111,7 +121,7 @@ def _restore_fractions(solver: Solver, program: int) -> None:
     """Interfaces can bring thirds and the like, whose rounding would grow from pivot to pivot."""
     columns, rows = shape(solver, program)
     denominator = solver.determinant[program]
-    for column in range(columns):
+    for column in range(_first_column(solver, program), columns):
         solver.cost[program, column] = np.rint(solver.cost[program, column] * denominator) / denominator
         for row in range(rows):
             numerator = np.rint(solver.tableau[program, column, row] * denominator)
@@ -132,7 +142,7 @@ def _pivot(solver: Solver, program: int, row: int, entering: int, move: float) -
     for other in range(rows):
         tableau[entering, other] *= inverse
         solver.row_value[other] += move * tableau[entering, other]
-    for column in range(columns):
+    for column in range(_first_column(solver, program), columns):
         factor = tableau[column, row]
         if column != entering and factor != 0.0:
             tableau[column, row] = 0.0

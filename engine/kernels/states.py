@@ -18,7 +18,6 @@ from tiebenefits.engine.kernels.arrays import (
     Supply,
 )
 from tiebenefits.engine.kernels.dispatch import (
-    CLEAR_MW,
     claimants,
     is_short,
     read_limits,
@@ -31,7 +30,7 @@ from tiebenefits.engine.kernels.dispatch import (
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.losses import read_row, read_worst, restart_each_year
 from tiebenefits.engine.kernels.resting import advance, all_full, can_draw, charge_freely, inflow, is_out, wanted_mw
-from tiebenefits.engine.kernels.sharing import all_served, zones_of
+from tiebenefits.engine.kernels.sharing import CLEAR_MW, all_served, zones_of
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 from tiebenefits.engine.kernels.storage import operate
 

@@ -59,6 +59,6 @@ def subroutine(function: Callable[..., Any], *, inline: bool) -> Callable[..., A
 
 
 def _widened(argument: Any) -> Any:
-    """One version serves every constant and every width of signed integer."""
+    """One version serves every constant and every kind of index."""
     argument = types.unliteral(argument)
-    return types.int64 if argument in types.signed_domain else argument
+    return types.int64 if argument in types.signed_domain or argument == types.uint32 else argument
