@@ -17,11 +17,12 @@ from tiebenefits.tasks.study.allocating import figures
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=200)
-    parser.add_argument("--years", type=int, default=3000)
+    parser.add_argument("--seeds", type=int, default=60)
+    parser.add_argument("--years", type=int, default=2000)
+    parser.add_argument("--days", type=int, default=120, help="the length of the default case's year")
     parser.add_argument("--case", type=Path)
     options = parser.parse_args()
-    case, found = api.read_case(options.case) if options.case else three_areas(days=120), []
+    case, found = api.read_case(options.case) if options.case else three_areas(days=options.days), []
     for seed in range(1, options.seeds + 1):
         result = api.run(case, years=options.years, seed=seed)
         names = {"area": "name", "adjustment_mw": "final_mw", "adjustment_se_mw": "se_mw"}
