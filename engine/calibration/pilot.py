@@ -1,5 +1,6 @@
 """A first calibration on a few hundred years, to find the range of adjustments that the full sample must serve."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,7 +49,7 @@ def first_guess(system: System, spread: Spread, target: float) -> tuple[Floats, 
         return high
 
     guess = solve(target)
-    return guess, np.maximum(guess - solve(np.e * target), least_mw)
+    return guess, np.maximum(guess - solve(math.e * target), least_mw)
 
 
 def search_on(draws: Draws, spread: Spread, target: float) -> Search:
