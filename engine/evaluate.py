@@ -2,46 +2,54 @@
 
 import numpy as np
 
-from tiebenefits.engine.kernels.arrays import Flags, Floats, Integers
-from tiebenefits.engine.kernels.critical import Search, find_critical_mw, search_critical_mw
+from tiebenefits.engine.kernels.arrays import SHORT_MW, Flags, Floats, Given, Hour, Integers, Solver
+from tiebenefits.engine.kernels.critical import Search, find_need_mw, search_critical_mw
 from tiebenefits.engine.kernels.losses import find_loss_days, find_shortfalls
-from tiebenefits.engine.kernels.states import find_state_losses, find_state_losses_with_storage
+from tiebenefits.engine.kernels.reading import ALL_TIES
+from tiebenefits.engine.kernels.rescue import SLOTS, Rescue, save_days
+from tiebenefits.engine.kernels.states import find_state_losses
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
-from tiebenefits.engine.workspace import firm_supply_solver, network_solver, new_charge, new_hour, study_area_stores
+from tiebenefits.engine.workspace import new_charge, new_hour, new_solver, padded, stores_in
 
 BLOCKS = 500  # Year y belongs to block y modulo this. Standard errors come from resampling the blocks.
 
 
-def _own(values: Floats) -> Floats:
-    """A writable copy: an array that has crossed the network may be read-only, which numba would compile for anew."""
-    return np.array(values, float)
+def _start(system: System, programs: Solver, sample: Sample, adjustment: Floats) -> tuple[Solver, Hour, Given]:
+    """The first arguments of every pass."""
+    model = system.calendar, system.supply, system.limits
+    given = Given(*model, sample.rows, padded(system, adjustment), system.peak_only)
+    return new_solver(programs), new_hour(system), given
 
 
-def shortfalls(system: System, sample: Sample, adjustment: Floats, *, by_zone: bool = True) -> tuple[Integers, Floats]:
+def shortfalls(system: System, sample: Sample, adjustment: Floats) -> tuple[Integers, Floats]:
     """With all ties in: the areas short in each row, as bits, and each zone's MW in the rows where any is."""
-    rows = sample.rows
-    areas = np.zeros(len(rows.record), np.int64)
-    shortfall = np.empty((len(areas) if by_zone else 0, len(system.zones)))
-    work = network_solver(system), new_hour(system), new_charge(system.stores)
-    model = system.calendar, system.supply, system.limits, system.stores
-    find_shortfalls(*work, *model, rows, _own(adjustment), areas, shortfall)
+    areas = np.zeros(len(sample.rows.record), np.int64)
+    shortfall, start = np.empty((len(areas), len(system.zones))), _start(system, system.network, sample, adjustment)
+    find_shortfalls(*start, system.stores, new_charge(system.stores), areas, shortfall)
     return areas, shortfall[: np.count_nonzero(areas)]
+
+
+def _after_storage(
+    system: System, start: tuple[Solver, Hour, Given], area: int, states: Integers, lost: Flags
+) -> Flags:
+    """(occasion, state): the area's days of lost load, from those that it would have without its stores."""
+    stores, lost = stores_in(system, area), lost.copy()
+    if len(stores.zone):
+        by_state = np.zeros(len(states), np.int64), np.zeros(len(states), bool)
+        by_slot = *np.full((3, SLOTS), -1), np.zeros(SLOTS, bool), *np.zeros((2, SLOTS, len(start[1].margin)))
+        save_days(*start, stores, new_charge(stores), Rescue(area, states, lost, *by_state, *by_slot))
+    return lost
 
 
 def lost_areas(system: System, sample: Sample, adjustment: Floats) -> Flags:
     """(occasion, area): whether it counts as a day of lost load, with all ties in."""
-    rows = sample.rows
-    lost: Integers = np.zeros(len(rows.day), np.int64)
-    if len(system.stores.zone) and len(lost):
-        areas, _ = shortfalls(system, sample, adjustment, by_zone=False)
-        if system.peak_only:
-            areas &= system.supply.peak_areas[rows.hour[rows.record]]
-        lost = np.bitwise_or.reduceat(areas, rows.first_row[:-1])
-    else:
-        model = system.calendar, system.supply, system.limits
-        find_loss_days(network_solver(system), new_hour(system), *model, rows, _own(adjustment), system.peak_only, lost)
-    return (lost[:, None] >> np.arange(len(system.areas)) & 1).astype(bool)
+    start, areas = _start(system, system.network, sample, adjustment), np.zeros(len(sample.rows.day), np.int64)
+    find_loss_days(*start, areas)
+    lost = (areas[:, None] >> np.arange(len(system.areas)) & 1).astype(bool)
+    for area in np.unique(system.stores.area).tolist():
+        lost[:, [area]] = _after_storage(system, start, area, np.array([ALL_TIES]), lost[:, [area]])
+    return lost
 
 
 def loss_days(system: System, sample: Sample, adjustments: Floats) -> Floats:
@@ -67,14 +75,9 @@ def lost_in_states(system: System, sample: Sample, adjustment: Floats, states: I
     """(occasion, state): whether the study area loses load. A state is the bits of the ties that are in."""
     order = np.argsort(np.bitwise_count(states), kind="stable")
     lost, served = np.zeros((len(sample.rows.day), len(states)), bool), np.zeros(len(states), bool)
-    work, stores = (network_solver(system), new_hour(system)), study_area_stores(system)
-    model = system.calendar, system.supply, system.limits
-    question = sample.rows, _own(adjustment), system.peak_only, system.study, states[order]
-    if len(stores.zone):
-        find_state_losses_with_storage(*work, new_charge(stores, len(states)), *model, stores, *question, served, lost)
-    else:
-        find_state_losses(*work, *model, *question, np.zeros(len(states)), served.copy(), served, lost)
-    return lost[:, np.argsort(order)]
+    start = _start(system, system.network, sample, adjustment)
+    find_state_losses(*start, system.study, states[order], np.zeros(len(states)), served.copy(), served, lost)
+    return _after_storage(system, start, system.study, states[order], lost)[:, np.argsort(order)]
 
 
 def state_loss_days(system: System, sample: Sample, adjustment: Floats, states: Integers) -> Floats:
@@ -84,17 +87,17 @@ def state_loss_days(system: System, sample: Sample, adjustment: Floats, states: 
 
 def critical_mw(system: System, sample: Sample, adjustment: Floats) -> Floats:
     """For each occasion, the least firm supply that keeps the isolated study area whole; infinity if none can."""
-    solver, limits = firm_supply_solver(system)
-    count, stores = len(sample.rows.day), study_area_stores(system)
-    model = system.calendar, system.supply, limits
-    question = sample.rows, _own(adjustment), 1 << system.study if system.peak_only else 0
-    critical = np.zeros(count)
-    find_critical_mw(solver, new_hour(system), *model, *question, critical)
+    rows, stores = sample.rows, stores_in(system, system.study)
+    start, need, count = _start(system, system.isolated, sample, adjustment), np.zeros(len(rows.record)), len(rows.day)
+    find_need_mw(*start, need)
+    counted = system.supply.peak_areas[rows.hour[rows.record]] >> system.study & 1 == 1 if system.peak_only else True
+    critical = np.maximum.reduceat(np.where(counted & (need > SHORT_MW), need, 0.0), rows.first_row[:-1])
     if len(stores.zone):
         short_at, whole_at, resume = np.zeros((3, count), np.int64)
-        search = Search(short_at, np.zeros(count), np.zeros(count), whole_at, resume)
-        stores = stores._replace(area=np.zeros_like(stores.area))
-        search_critical_mw(solver, new_hour(system), new_charge(stores), *model, stores, *question, search, critical)
+        search = Search(system.study, need, short_at, np.zeros(count), np.zeros(count), whole_at, resume)
+        search_critical_mw(
+            *start, stores._replace(area=np.zeros_like(stores.area)), new_charge(stores), search, critical
+        )
     return critical.round(7)
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebenefits.engine.kernels.arrays import Flags, Floats, Integers, Rows
-from tiebenefits.engine.kernels.dispatch import ALL_TIES
-from tiebenefits.engine.kernels.outages import Trace, draw_year
+from tiebenefits.engine.kernels.arrays import Flags, Floats, Integers, Rows, padded_length
+from tiebenefits.engine.kernels.outages import DRAWS_AT_ONCE, Trace, draw_year
+from tiebenefits.engine.kernels.reading import ALL_TIES
 from tiebenefits.engine.kernels.screen import Records, Screen, sample_years
 from tiebenefits.engine.system.model import System
-from tiebenefits.engine.workspace import network_solver, new_charge, new_hour
+from tiebenefits.engine.workspace import new_charge, new_hour, new_solver, padded
 
 _BATCH_RECORDS = 2**17
 
@@ -26,6 +26,8 @@ class Sample:
         by_level = [np.flatnonzero(records.levels >> level & 1) for level in range(system.weight.shape[1])]
         record = np.concatenate(by_level)
         level = np.repeat(np.arange(len(by_level)), [len(part) for part in by_level])
+        by_year = np.argsort(records.year[record], kind="stable")
+        record, level = record[by_year], level[by_year]
         year, day = records.year[record], system.calendar.hour_day[records.hour[record]]
         changed = (level[1:] != level[:-1]) | (year[1:] != year[:-1]) | (day[1:] != day[:-1])
         first = np.flatnonzero(np.r_[True, changed][: len(record)])
@@ -82,7 +84,8 @@ class Sample:
 
 def _new_trace(system: System) -> Trace:
     hours, days, columns = len(system.hour_of_day), len(system.calendar.day_month), system.outage_columns
-    return Trace(np.zeros((columns, hours), np.int32), *np.zeros((2, columns, days + 1), np.int64))
+    opening, rise = np.zeros((2, days + 1, padded_length(columns + 1)))
+    return Trace(np.zeros((columns, hours), np.int32), opening, rise, np.zeros(DRAWS_AT_ONCE))
 
 
 def _new_screen(system: System, floor_mw: Floats, ties_in: bool) -> Screen:
@@ -98,11 +101,13 @@ def _new_screen(system: System, floor_mw: Floats, ties_in: bool) -> Screen:
         before = margin, margin + relief
     hours, days = len(month), len(calendar.day_month)
     return Screen(
-        floor_mw=np.array(floor_mw, float),
+        zones=len(system.zones),
+        links_fail=bool((system.limits.outage_column >= 0).any()),
+        floor_mw=padded(system, floor_mw),
         ties_in=ALL_TIES if ties_in else 0,
         kept_alone=0 if ties_in or system.study < 0 else 1 << system.study,
-        day_margin=np.array(day_margin) + floor_mw,
-        day_relief=np.array(day_relieved) - day_margin,
+        day_margin=padded(system, np.array(day_margin) + floor_mw),
+        day_relief=padded(system, np.array(day_relieved) - day_margin),
         milder=np.array(milder),
         day_areas=np.zeros(days, np.int64),
         hour_areas=np.zeros(hours, np.int64),
@@ -121,7 +126,12 @@ def draw_batches(
 
     They serve for any state and limits of the ties. With `ties_in` they are fewer, and serve for the ties as given.
     """
-    work = network_solver(system), new_hour(system), new_charge(system.stores), _new_screen(system, floor_mw, ties_in)
+    work = (
+        new_solver(system.network),
+        new_hour(system),
+        new_charge(system.stores),
+        _new_screen(system, floor_mw, ties_in),
+    )
     model = system.calendar, system.chains, system.supply, system.limits, system.stores
     trace, room = _new_trace(system), _BATCH_RECORDS + len(system.hour_of_day)
     buffer = Records(

@@ -2,7 +2,7 @@
 
 Weather years lie end to end on one axis of hours and days. An *outage row* holds one hour's forced outages: a column
 for each zone, in whole quanta of MW, then a 0/1 column for each link or store that can fail. A set of areas, levels or
-ties is the bits of an integer.
+ties is the bits of an integer. Working arrays are padded to a whole number of lanes.
 """
 
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiebenefits.engine.kernels.groups import group
+from tiebenefits.engine.kernels.lanes import WIDTH
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.signedinteger[Any]]
@@ -19,6 +20,11 @@ Flags = NDArray[np.bool_]
 
 SHORT_MW = 1e-6  # A zone is short when it lacks more than this.
 UNLIMITED_MW = 1e7
+BOUNDLESS = 1e30  # The solver's infinity, which can be multiplied by zero.
+
+
+def padded_length(count: int) -> int:
+    return -(-count // WIDTH) * WIDTH
 
 
 @group
@@ -85,40 +91,59 @@ class Stores(NamedTuple):
     efficiency: Floats
     max_calls: Integers  # -1 for no limit
     outage_column: Integers
-    inflow_sums: Floats  # (store, hour), running totals from zero
-    budget: Integers  # (store, day): a number that changes whenever the store is refilled
+    inflow_sums: Floats  # (hour, store), running totals from zero
+    budget: Integers  # (day, store): a number that changes whenever the store is refilled
 
 
 @group
 class Solver(NamedTuple):
     """A linear program for each area alone and then one for the whole network, with the state of their solution.
 
-    A program's variables are each zone's shortfall, each link's flow, each zone's inflow plus shortfall, and each
-    interface's sum. The tableau gives the basic variables, its rows, in terms of the others, its columns. Then each
-    program comes again as a *test*, which asks only whether given supplies suffice, and ignores the shortfall columns.
+    The variables are each zone's shortfall, then each zone's *balance* (inflow plus shortfall), then each limit's flow.
+    A tableau gives the basic variables, its rows, in terms of the others, its columns. Each program comes again as a
+    *test*, which has no shortfalls and asks only whether given supplies suffice.
     """
 
     zone_area: Integers
-    size: Integers  # (program, 3): zones, links, interfaces
-    member: Indices  # (program, variable): the zone or limit that the variable belongs to
+    zone_count: Integers  # (program)
+    zones: Indices  # (program, place)
+    inside: Floats  # (program, zone): 1 or 0
+    lone: Floats  # (zone): 1 if it is a whole area
+    switched: Indices  # the limits of links that can fail or belong to a tie
+    columns: Integers  # (program)
+    rows: Integers
     first_tableau: Floats  # (program, column, row)
+    first_cost: Floats
+    first_column_variable: Indices
+    first_row_variable: Indices
     tableau: Floats
     cost: Floats  # (program, column), reduced
-    determinant: Floats  # (program): the size of the basis's, which makes every coefficient a whole number
+    value: Floats
     column_variable: Indices
     row_variable: Indices
-    value: Floats  # (program, variable)
+    determinant: Floats  # (program): the size of the basis's, which makes every coefficient whole; 0 before a start
     lower: Floats  # (variable)
     upper: Floats
+    spare_lower: Floats
+    spare_upper: Floats
+    solution: Floats
+    solution_cost: Floats
+    blocking: Flags  # (zone)
+    candidate: Floats
+    column_lower: Floats  # (column), for the program being solved
+    column_upper: Floats
+    effect: Floats
+    reach: Floats
+    price: Floats
+    row_lower: Floats  # (row)
+    row_upper: Floats
     row_value: Floats
-    blocking: Flags
-    limit_lower: Floats  # this hour's limits
-    limit_upper: Floats
+    pivot_column: Floats
 
 
 @group
 class Hour(NamedTuple):
-    """One hour's MW by zone. The last entry is the source of firm supply used for equivalent MW."""
+    """One hour's MW by zone. After the system's zones comes the source of firm supply used for equivalent MW."""
 
     margin: Floats
     relief: Floats
@@ -134,12 +159,12 @@ class Hour(NamedTuple):
 
 @group
 class Charge(NamedTuple):
-    """The stores' state, on each of several tracks that are followed side by side."""
+    """The stores' state."""
 
-    held_mwh: Floats  # (track, store)
+    held_mwh: Floats  # (store)
     calls: Integers
     last_call: Integers  # day
-    order: Integers  # scratch, by store
+    order: Integers  # scratch
     rank: Floats
     amount: Floats
     most: Floats
@@ -160,3 +185,15 @@ class Rows(NamedTuple):
     level: Integers
     day: Integers
     first_occasion: Integers  # (spell), then the number of occasions
+
+
+@group
+class Given(NamedTuple):
+    """What every pass over the hours at risk starts from."""
+
+    calendar: Calendar
+    supply: Supply
+    limits: Limits
+    rows: Rows
+    adjustment: Floats  # firm MW by zone
+    peak_only: bool

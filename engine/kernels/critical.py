@@ -8,25 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from tiebenefits.engine.kernels.arrays import (
-    SHORT_MW,
     UNLIMITED_MW,
-    Calendar,
     Charge,
     Floats,
+    Given,
     Hour,
     Integers,
-    Limits,
-    Rows,
     Solver,
     Stores,
-    Supply,
 )
 from tiebenefits.engine.kernels.dispatch import is_short, serve_alone, short_alone
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
-from tiebenefits.engine.kernels.losses import read_row, read_worst, restart_each_year
-from tiebenefits.engine.kernels.resting import advance
-from tiebenefits.engine.kernels.sharing import least_total, zones_of
+from tiebenefits.engine.kernels.lanes import WIDTH, load, put
+from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
+from tiebenefits.engine.kernels.resting import advance, all_full
+from tiebenefits.engine.kernels.sharing import BY_AREA, least_total, sum_in
 from tiebenefits.engine.kernels.storage import operate
 
 STEPS_PER_MW = 1000  # With storage, critical MW is searched for on this grid.
@@ -34,40 +31,29 @@ _TOP = int(UNLIMITED_MW / 10 * STEPS_PER_MW)
 
 
 @kernel
-def find_critical_mw(
-    solver: Solver,
-    now: Hour,
-    calendar: Calendar,
-    supply: Supply,
-    limits: Limits,
-    rows: Rows,
-    adjustment: Floats,
-    counted_areas: int,
-    critical_mw: Floats,
-) -> None:
-    """Without storage it is the worst hour's need. `counted_areas` is the study area for daily peaks alone, or 0."""
-    source = len(now.margin) - 1
+def find_need_mw(solver: Solver, now: Hour, given: Given, need_mw: Floats) -> None:
+    """Set the firm supply that each row needs, before storage."""
+    rows, source = given.rows, given.supply.load_mw.shape[1]
     for occasion in range(len(rows.day)):
         restart_each_year(solver, rows, occasion)
-        read_worst(solver, now, calendar, supply, limits, rows, adjustment, occasion)
+        read_worst(solver, now, given, occasion)
         if not short_alone(solver, now, 0):
             continue
-        worst = 0.0
         for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
-            if counted_areas != 0 and supply.peak_areas[rows.hour[rows.record[row]]] & counted_areas == 0:
-                continue
-            read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
-            for zone in zones_of(solver, 0):
-                now.trial[zone], now.weight[zone] = now.margin[zone] + now.relief[zone], 0.0
+            read_row(solver, now, given, occasion, row, ALL_TIES)
+            for zones in range(0, len(now.trial), WIDTH):
+                put(now.trial, zones, load(now.margin, zones) + load(now.relief, zones))
+                put(now.weight, zones, 0.0)
             now.weight[source] = UNLIMITED_MW
-            worst = max(worst, least_total(solver, 0, now.trial, now.weight))
-        critical_mw[occasion] = worst if worst > SHORT_MW else 0.0
+            need_mw[row] = least_total(solver, 0, now.trial, now.weight)
 
 
 @group
 class Search(NamedTuple):
     """What is known of each occasion, in steps of the grid."""
 
+    study: int
+    need_mw: Floats  # (row), before storage
     short_at: Integers  # the most supply at which it was short, or -1
     unserved: Floats  # its unserved energy there
     slope: Floats  # how fast that was falling, or 0 if not known
@@ -96,65 +82,59 @@ def _next_trial(search: Search, occasion: int, attempt: int) -> int:
     return (low + high) // 2 if low + ahead > high + 1 else max(min(low + ahead, high - 1), low + 1)
 
 
+@inlined
+def _is_fresh(stores: Stores, charge: Charge) -> bool:
+    """Stores that are full and uncalled with no firm supply are so with any."""
+    fresh = all_full(stores, charge)
+    for store in range(len(stores.zone)):
+        fresh &= stores.max_calls[store] < 0
+    return fresh
+
+
 @inner
 def _try_supply(
     solver: Solver,
     now: Hour,
-    charge: Charge,
-    calendar: Calendar,
-    supply: Supply,
-    limits: Limits,
+    given: Given,
     stores: Stores,
-    rows: Rows,
-    adjustment: Floats,
-    counted_areas: int,
+    charge: Charge,
     search: Search,
     first: int,
     last: int,
     steps: int,
 ) -> None:
     """Simulate occasions `first` to `last` with this much firm supply."""
-    now.margin[len(now.margin) - 1] = steps / STEPS_PER_MW
-    previous, resume = -1, first
+    given.adjustment[given.supply.load_mw.shape[1]] = firm_mw = steps / STEPS_PER_MW
+    rows, previous, resume = given.rows, -1, first
     for occasion in range(first, last + 1):
         unserved, short_hours = 0.0, 0
-        for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
-            hour = read_row(solver, now, calendar, supply, limits, rows, adjustment, occasion, row)
-            advance(stores, calendar, charge, 0, previous, hour)
-            if steps == 0 and row == rows.first_row[occasion]:
-                fresh = True  # Stores that are full with no supply are full with any.
-                for store in range(len(stores.zone)):
-                    fresh &= charge.held_mwh[0, store] >= stores.energy_mwh[store] and stores.max_calls[store] < 0
-                search.resume[occasion] = resume = occasion if fresh else resume
-            tight, previous = not serve_alone(solver, now, 0), hour
-            for zone in zones_of(solver, 0):
-                now.helped[zone] = now.alone[zone]
-            operate(solver, now, stores, charge, rows.outage[rows.record[row]], 0, 0, tight, hour, rows.day[occasion])
-            counts = counted_areas == 0 or supply.peak_areas[hour] & counted_areas != 0
-            if counts and is_short(solver, 0, now.short):
-                short_hours += 1
-                for zone in zones_of(solver, 0):
-                    unserved += now.short[zone]
+        start, stop = rows.first_row[occasion], rows.first_row[occasion + 1]
+        while occasion == last and stop > start + 1 and search.need_mw[stop - 1] <= firm_mw:
+            stop -= 1
+        for row in range(start, stop):
+            advance(stores, given.calendar, charge, previous, hour_of(rows, row))
+            previous = hour_of(rows, row)
+            if steps == 0 and row == start:
+                search.resume[occasion] = resume = occasion if _is_fresh(stores, charge) else resume
+            if search.need_mw[row] <= firm_mw and all_full(stores, charge):
+                continue
+            read_row(solver, now, given, occasion, row, ALL_TIES)
+            tight = not serve_alone(solver, now, 0)
+            for zones in range(0, len(now.alone), WIDTH):
+                put(now.helped, zones, load(now.alone, zones))
+            operate(solver, now, given, stores, charge, 0, tight, row, BY_AREA)
+            if counted_areas(given, row) >> search.study & 1 and is_short(solver, 0, now.short):
+                unserved, short_hours = unserved + sum_in(solver, 0, now.short), short_hours + 1
         if steps == 0 or occasion == last:
             _learn(search, occasion, steps, unserved, short_hours)
 
 
 @kernel
 def search_critical_mw(
-    solver: Solver,
-    now: Hour,
-    charge: Charge,
-    calendar: Calendar,
-    supply: Supply,
-    limits: Limits,
-    stores: Stores,
-    rows: Rows,
-    adjustment: Floats,
-    counted_areas: int,
-    search: Search,
-    critical_mw: Floats,
+    solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, search: Search, critical_mw: Floats
 ) -> None:
     """With storage, firm supply also spares and recharges the stores. On entry `critical_mw` is the value without."""
+    rows = given.rows
     for spell in range(len(rows.first_occasion) - 1):
         first, last = rows.first_occasion[spell], rows.first_occasion[spell + 1] - 1
         while last >= first and critical_mw[last] == 0.0:
@@ -166,10 +146,7 @@ def search_critical_mw(
         start, occasion, steps, attempt = first, last, 0, 0
         pending = first
         while pending <= last:
-            _try_supply(
-                solver, now, charge, calendar, supply, limits, stores, rows, adjustment, counted_areas, search,
-                start, occasion, steps,
-            )  # fmt: skip
+            _try_supply(solver, now, given, stores, charge, search, start, occasion, steps)
             while pending <= last and search.whole_at[pending] - search.short_at[pending] <= 1:
                 reached = search.whole_at[pending] < _TOP
                 critical_mw[pending] = search.whole_at[pending] / STEPS_PER_MW if reached else np.inf

@@ -1,44 +1,30 @@
 """One hour without storage: each area alone first, then help over the whole network."""
 
-from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats, Hour, Integers, Limits, Solver, Supply
+from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats, Hour, Solver
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.sharing import CLEAR_MW, all_served, gap_mw, share, share_among_areas, zones_of
-
-ALL_TIES = -1
+from tiebenefits.engine.kernels.lanes import WIDTH, greater, lesser, load, put
+from tiebenefits.engine.kernels.sharing import (
+    BY_AREA,
+    BY_ZONE,
+    CLEAR_MW,
+    all_served,
+    any_beyond,
+    gap_mw,
+    share,
+    sum_in,
+    zones_of,
+)
 
 
 @inlined
 def network(solver: Solver) -> int:
     """The whole network's program. Its number is also the number of areas."""
-    return len(solver.size) // 2 - 1
-
-
-@inlined
-def read_margins(
-    now: Hour, supply: Supply, adjustment: Floats, outage: Integers, hour: int, month: int, level: int
-) -> None:
-    for zone in range(supply.load_mw.shape[1]):
-        load = supply.load_mw[hour, zone]
-        before_outages = supply.base_mw[hour, zone] - load * supply.load_factor[level, month, zone]
-        now.margin[zone] = before_outages + adjustment[zone] - outage[zone] * supply.quantum_mw
-        now.relief[zone] = max(supply.relief_mw[month, zone] + load * supply.relief_factor[level, month, zone], 0.0)
-
-
-@inlined
-def read_limits(solver: Solver, limits: Limits, outage: Integers, day: int, ties_in: int) -> None:
-    for limit in range(len(limits.tie)):
-        column = limits.outage_column[limit]
-        out = (limits.tie[limit] & ~ties_in) != 0 or (column >= 0 and outage[column] > 0)
-        solver.limit_lower[limit] = 0.0 if out else limits.lower_mw[day, limit]
-        solver.limit_upper[limit] = 0.0 if out else limits.upper_mw[day, limit]
+    return len(solver.rows) // 2 - 1
 
 
 @inlined
 def is_short(solver: Solver, area: int, shortfall: Floats) -> bool:
-    worst = 0.0
-    for zone in zones_of(solver, area):
-        worst = max(worst, shortfall[zone])
-    return worst > SHORT_MW
+    return any_beyond(solver, area, shortfall, 1.0, SHORT_MW)
 
 
 @inlined
@@ -68,11 +54,11 @@ def serve_alone(solver: Solver, now: Hour, area: int) -> bool:
     for zone in zones:
         now.trial[zone] = now.margin[zone] + now.relief[zone]
         now.weight[zone] = max(-now.trial[zone], 0.0)
-    share(solver, area, now.trial, now.weight, now.alone)
+    share(solver, area, now.trial, now.weight, now.alone, BY_ZONE)
     if relief > 0.0:
         for zone in zones:
             now.trial[zone] = now.margin[zone] + now.alone[zone]
-        share(solver, area, now.trial, now.relief, now.answer)
+        share(solver, area, now.trial, now.relief, now.answer, BY_ZONE)
         for zone in zones:
             now.supply[zone] += now.answer[zone]
     return False
@@ -88,13 +74,12 @@ def serve_each_alone(solver: Solver, now: Hour) -> int:
 
 
 @inlined
-def serve_together(solver: Solver, now: Hour) -> float:
+def serve_together(solver: Solver, now: Hour, coarse: int) -> float:
     """Set `helped`, and return its total."""
-    wanted = 0.0
-    for zone in range(len(now.alone)):
-        now.helped[zone] = 0.0
-        wanted += now.alone[zone]
-    return share(solver, network(solver), now.supply, now.alone, now.helped) if wanted > 0.0 else 0.0
+    for zones in range(0, len(now.helped), WIDTH):
+        put(now.helped, zones, 0.0)
+    whole = network(solver)
+    return share(solver, whole, now.supply, now.alone, now.helped, coarse) if sum_in(solver, whole, now.alone) else 0.0
 
 
 @inlined
@@ -102,8 +87,7 @@ def claimants(solver: Solver, now: Hour) -> int:
     """The areas that need any help."""
     found = 0
     for area in range(network(solver)):
-        for zone in zones_of(solver, area):
-            found |= int(now.alone[zone] > 0.0) << area
+        found |= int(any_beyond(solver, area, now.alone, 1.0, 0.0)) << area
     return found
 
 
@@ -115,15 +99,15 @@ def short_after_help(solver: Solver, now: Hour, needy: int) -> tuple[int, bool]:
         return 0, True
     if gap > CLEAR_MW and needy & (needy - 1) == 0:
         return needy, False
-    share_among_areas(solver, network(solver), now.supply, now.alone, now.helped)
+    share(solver, network(solver), now.supply, now.alone, now.helped, BY_AREA)
     return short_areas(solver, now.helped), False
 
 
 @inlined
 def short_alone(solver: Solver, now: Hour, area: int) -> bool:
     """A quicker test than `serve_alone`, which errs only toward true, and only within `SHORT_MW`."""
-    for zone in zones_of(solver, area):
-        now.trial[zone] = now.margin[zone] + now.relief[zone]
+    for zones in range(0, len(now.trial), WIDTH):
+        put(now.trial, zones, load(now.margin, zones) + load(now.relief, zones))
     return not all_served(solver, area, now.trial)
 
 
@@ -133,12 +117,10 @@ def pool_margins(solver: Solver, now: Hour) -> None:
 
     Where relief will be called is known in advance only in an area of one zone.
     """
-    for area in range(network(solver)):
-        zones = zones_of(solver, area)
-        for zone in zones:
-            now.trial[zone] = now.margin[zone]
-        if len(zones) == 1 and now.margin[zones[0]] < 0.0:
-            now.trial[zones[0]] = min(now.margin[zones[0]] + now.relief[zones[0]], 0.0)
+    for zones in range(0, len(now.trial), WIDTH):
+        margin = load(now.margin, zones)
+        relieved = margin + load(now.relief, zones) * load(solver.lone, zones)
+        put(now.trial, zones, greater(margin, lesser(relieved, 0.0)))
 
 
 @inner

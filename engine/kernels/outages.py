@@ -8,8 +8,11 @@ import numpy as np
 from tiebenefits.engine.kernels.arrays import Calendar, Chains, Floats, Integers
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
+from tiebenefits.engine.kernels.lanes import WIDTH, filled, load, put
+from tiebenefits.engine.kernels.streams import STEP, fill_exponentials, mix, uniform
 
-_STEP = np.uint64(0x9E3779B97F4A7C15)
+DRAWS_AT_ONCE = 64
+_DRAWS_AN_OUTAGE = 3  # at most
 
 
 @group
@@ -17,30 +20,17 @@ class Trace(NamedTuple):
     """One year's outages as changes, so that only the days at risk need to be added up hour by hour."""
 
     hourly_change: Integers  # (column, hour)
-    day_opening: Integers  # (column, day): the outage just before the day begins
-    day_rise: Integers  # (column, day): all the increases during it
-
-
-@inlined
-def _mix(bits: np.uint64) -> np.uint64:
-    """The output function of SplitMix64 (Steele, Lea and Flood, 2014)."""
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
-
-
-@inlined
-def _uniform(counter: np.uint64) -> float:
-    """Strictly between 0 and 1."""
-    return (float(np.int64(_mix(counter) >> np.uint64(12))) + 0.5) * 2.0**-52
+    day_opening: Floats  # (day, column): the outage just before the day begins
+    day_rise: Floats  # (day, column): all the increases during it
+    exponentials: Floats  # scratch
 
 
 @inlined
 def _change(trace: Trace, calendar: Calendar, column: int, hour: int, quanta: int) -> None:
     day = calendar.hour_day[hour]
     trace.hourly_change[column, hour] += quanta
-    trace.day_opening[column, day + 1] += quanta
-    trace.day_rise[column, day] += max(quanta, 0)
+    trace.day_opening[day + 1, column] += quanta
+    trace.day_rise[day, column] += max(quanta, 0)
 
 
 @inlined
@@ -56,6 +46,8 @@ def _record(
     """Add an outage from hour `start` up to `stop`, and return the rating segment in which it ends."""
     column, profile = chains.column[chain], chains.rating_profile[chain]
     hour, lost = start, 0
+    for _ in range(2):  # Without a branch, which could not be predicted.
+        segment += chains.segment_end[segment] <= hour
     while hour < stop:
         while chains.segment_end[segment] <= hour:
             segment += 1
@@ -87,7 +79,7 @@ def _time_of_failure(rate: Floats, rate_sums: Floats, now: float, exposure: floa
 
 @inlined
 def _draw_chain(
-    trace: Trace, calendar: Calendar, chains: Chains, chain: int, counter: np.uint64, start: int, stop: int
+    trace: Trace, calendar: Calendar, chains: Chains, chain: int, key: np.uint64, start: int, stop: int
 ) -> None:
     first, last = chains.first_state[chain], chains.first_state[chain + 1] - 1
     out, repair = chains.state_bound[last], chains.mttr_hours[chain]
@@ -96,12 +88,16 @@ def _draw_chain(
     if profile >= 0 and out < 1:
         odds = chains.profiles[profile, start] * out / (1 - out)
         out_at_start = odds / (1 + odds)
-    running = _uniform(counter) >= out_at_start
+    running = uniform(key, 0) >= out_at_start
     now, segment = float(start), chains.first_segment[chain]
+    likely_draws = int(min(2.6 * (stop - start) * out / repair + 4, DRAWS_AT_ONCE - WIDTH)) // WIDTH * WIDTH + WIDTH
+    position = ready_from = ready_to = 1
     while now < stop:
+        if position + _DRAWS_AN_OUTAGE > ready_to:
+            fill_exponentials(trace.exponentials, key, position, likely_draws)
+            ready_from, ready_to = position, position + likely_draws
         if running:
-            counter += _STEP
-            exposure = -mean_up * math.log(_uniform(counter))
+            exposure, position = mean_up * trace.exponentials[position - ready_from], position + 1
             if profile >= 0 and out < 1:
                 now = _time_of_failure(chains.profiles[profile], chains.profile_sums[profile], now, exposure)
             else:
@@ -110,12 +106,10 @@ def _draw_chain(
                 return
         state = first
         if last > first:
-            counter += _STEP
-            pick = _uniform(counter) * out
+            pick, position = uniform(key, position) * out, position + 1
             while state < last and pick > chains.state_bound[state]:
                 state += 1
-        counter += _STEP
-        repaired = min(now - repair * math.log(_uniform(counter)), float(stop))
+        repaired, position = min(now + repair * trace.exponentials[position - ready_from], float(stop)), position + 1
         if math.ceil(now) < repaired:
             share = chains.state_share[state]
             segment = _record(trace, calendar, chains, chain, segment, math.ceil(now), math.ceil(repaired), share)
@@ -123,7 +117,7 @@ def _draw_chain(
 
 
 @inlined
-def _clear(table: Integers) -> None:
+def _clear(table: Integers | Floats) -> None:
     for row in range(table.shape[0]):
         for column in range(table.shape[1]):
             table[row, column] = 0
@@ -135,14 +129,14 @@ def draw_year(trace: Trace, calendar: Calendar, chains: Chains, seed: int, year:
     _clear(trace.hourly_change)
     _clear(trace.day_opening)
     _clear(trace.day_rise)
-    year_key = _mix(_mix(np.uint64(seed) + _STEP) + np.uint64(year) * _STEP)
+    year_key = mix(mix(np.uint64(seed) + STEP) + np.uint64(year) * STEP)
     for weather in range(len(calendar.weather_start) - 1):
         start = calendar.day_start[calendar.weather_start[weather]]
         stop = calendar.day_start[calendar.weather_start[weather + 1]]
         for chain in range(len(chains.key)):
-            _draw_chain(trace, calendar, chains, chain, _mix(chains.key[chain] ^ year_key), start, stop)
-    for column in range(trace.day_opening.shape[0]):
-        outage = 0
-        for day in range(trace.day_opening.shape[1]):
-            outage += trace.day_opening[column, day]
-            trace.day_opening[column, day] = outage
+            _draw_chain(trace, calendar, chains, chain, mix(chains.key[chain] ^ year_key), start, stop)
+    for columns in range(0, trace.day_opening.shape[1], WIDTH):
+        outage = filled(0.0)
+        for day in range(len(trace.day_opening)):
+            outage = outage + load(trace.day_opening, (day, columns))
+            put(trace.day_opening, (day, columns), outage)

@@ -1,8 +1,9 @@
 """Stores in the hours when nothing stands in their way, which need no dispatch."""
 
-from tiebenefits.engine.kernels.arrays import Calendar, Charge, Floats, Hour, Integers, Solver, Stores
+from tiebenefits.engine.kernels.arrays import Calendar, Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import network, pool_margins
 from tiebenefits.engine.kernels.jit import inlined, inner
+from tiebenefits.engine.kernels.reading import hour_of
 from tiebenefits.engine.kernels.sharing import all_served
 
 
@@ -13,7 +14,7 @@ def is_out(stores: Stores, store: int, outage: Integers) -> bool:
 
 @inlined
 def inflow(stores: Stores, store: int, start: int, stop: int) -> float:
-    return stores.inflow_sums[store, stop] - stores.inflow_sums[store, start]
+    return stores.inflow_sums[stop, store] - stores.inflow_sums[start, store]
 
 
 @inner
@@ -25,38 +26,38 @@ def rest(stores: Stores, calendar: Calendar, held: Floats, previous: int, hour: 
     for store in range(len(held)):
         gain = (hour - previous - 1) * stores.charge_mw[store] * stores.efficiency[store]
         held[store] = min(held[store] + gain + inflow(stores, store, previous + 1, hour), stores.energy_mwh[store])
-        if stores.budget[store, day] != stores.budget[store, last_day]:
+        if stores.budget[day, store] != stores.budget[last_day, store]:
             held[store] = stores.energy_mwh[store]
 
 
 @inner
-def begin(stores: Stores, calendar: Calendar, charge: Charge, track: int, hour: int) -> None:
+def begin(stores: Stores, calendar: Calendar, charge: Charge, hour: int) -> None:
     """Set the stores as they are at the start of `hour`, if they have rested since the year began."""
     day = calendar.hour_day[hour]
     first_day = calendar.weather_start[calendar.day_weather[day]]
     start = calendar.day_start[first_day]
     for store in range(len(stores.zone)):
         gain = (hour - start) * stores.charge_mw[store] * stores.efficiency[store] + inflow(stores, store, start, hour)
-        refilled = stores.budget[store, day] != stores.budget[store, first_day]
+        refilled = stores.budget[day, store] != stores.budget[first_day, store]
         full = stores.energy_mwh[store]
-        charge.held_mwh[track, store] = full if refilled else min(stores.initial_mwh[store] + gain, full)
-        charge.calls[track, store], charge.last_call[track, store] = 0, -1
+        charge.held_mwh[store] = full if refilled else min(stores.initial_mwh[store] + gain, full)
+        charge.calls[store], charge.last_call[store] = 0, -1
 
 
 @inlined
-def advance(stores: Stores, calendar: Calendar, charge: Charge, track: int, previous: int, hour: int) -> None:
+def advance(stores: Stores, calendar: Calendar, charge: Charge, previous: int, hour: int) -> None:
     """Bring the stores to `hour` from the spell's previous row, which is -1 at its first."""
     if previous < 0:
-        begin(stores, calendar, charge, track, hour)
+        begin(stores, calendar, charge, hour)
     else:
-        rest(stores, calendar, charge.held_mwh[track], previous, hour)
+        rest(stores, calendar, charge.held_mwh, previous, hour)
 
 
 @inlined
-def all_full(stores: Stores, held: Floats) -> bool:
+def all_full(stores: Stores, charge: Charge) -> bool:
     full = True
-    for store in range(len(held)):
-        full &= held[store] >= stores.energy_mwh[store]
+    for store in range(len(stores.zone)):
+        full &= charge.held_mwh[store] >= stores.energy_mwh[store]
     return full
 
 
@@ -79,9 +80,16 @@ def can_draw(solver: Solver, now: Hour, stores: Stores, draws: Floats) -> bool:
     return all_served(solver, network(solver), now.trial)
 
 
-@inlined
-def charge_freely(stores: Stores, held: Floats, outage: Integers, hour: int) -> None:
+@inner
+def charge_if_free(solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, row: int) -> bool:
+    """If nobody is short in the row and every store can charge as fast as it wants, do that and return true."""
+    held, hour, outage = charge.held_mwh, hour_of(given.rows, row), given.rows.outage[given.rows.record[row]]
     for store in range(len(held)):
-        drawn = 0.0 if is_out(stores, store, outage) else stores.charge_mw[store]
+        charge.amount[store] = 0.0 if is_out(stores, store, outage) else wanted_mw(stores, store, held[store])
+    if not can_draw(solver, now, stores, charge.amount):
+        return False
+    for store in range(len(held)):
+        drawn = stores.charge_mw[store] if charge.amount[store] > 0.0 else 0.0
         gain = drawn * stores.efficiency[store] + inflow(stores, store, hour, hour + 1)
         held[store] = min(held[store] + gain, stores.energy_mwh[store])
+    return True

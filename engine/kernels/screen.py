@@ -19,21 +19,21 @@ from tiebenefits.engine.kernels.arrays import (
     Stores,
     Supply,
 )
-from tiebenefits.engine.kernels.dispatch import (
-    areas_at_risk,
-    network,
-    read_limits,
-    read_margins,
-)
+from tiebenefits.engine.kernels.dispatch import areas_at_risk
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, load, load_first, put
+from tiebenefits.engine.kernels.least_charge import NOT_FULL, RECHARGING, condition, follow_stores
 from tiebenefits.engine.kernels.outages import Trace, draw_year
-from tiebenefits.engine.kernels.resting import begin, can_draw, inflow, is_out, rest, wanted_mw
-from tiebenefits.engine.kernels.simplex import TOLERANCE_MW, restart
+from tiebenefits.engine.kernels.reading import read_limits, read_margins
+from tiebenefits.engine.kernels.resting import begin, rest
+from tiebenefits.engine.kernels.simplex import restart
 
 
 @group
 class Screen(NamedTuple):
+    zones: int
+    links_fail: bool
     floor_mw: Floats  # (zone): the lowest adjustment to be served
     ties_in: int  # the ties that help may count on
     kept_alone: int  # the areas whose shortfall counts even if help would cover it
@@ -62,7 +62,7 @@ class Records(NamedTuple):
 def _expand(screen: Screen, trace: Trace, calendar: Calendar, day: int) -> None:
     start, stop = calendar.day_start[day], calendar.day_start[day + 1]
     for column in range(screen.outage.shape[1]):
-        outage = trace.day_opening[column, day]
+        outage = int(trace.day_opening[day, column])
         for hour in range(start, stop):
             outage += trace.hourly_change[column, hour]
             screen.outage[hour, column] = outage
@@ -79,75 +79,21 @@ def _screen_day(
     suspects = screen.day_areas[day] if screen.milder[level] else -1
     if suspects == 0:
         return 0
-    worst = 0.0
-    for zone in range(len(screen.floor_mw)):
-        outage = trace.day_opening[zone, day] + trace.day_rise[zone, day]
-        now.margin[zone] = screen.day_margin[level, day, zone] - outage * quantum
-        now.relief[zone] = screen.day_relief[level, day, zone]
-        worst = min(worst, now.margin[zone] + now.relief[zone])
-    if worst >= 0.0:
+    short = 0
+    for zones in range(0, len(now.margin), WIDTH):
+        count = screen.zones - zones
+        outage = load_first(trace.day_opening, (day, zones), count) + load_first(trace.day_rise, (day, zones), count)
+        margin = load(screen.day_margin, (level, day, zones)) - outage * quantum
+        relief = load(screen.day_relief, (level, day, zones))
+        put(now.margin, zones, margin)
+        put(now.relief, zones, relief)
+        short |= bits(margin + relief < 0.0)
+    if short == 0:
         return 0
-    for column in range(len(screen.floor_mw), len(screen.worst_outage)):
-        screen.worst_outage[column] = trace.day_opening[column, day] + trace.day_rise[column, day]
+    for column in range(screen.zones, len(screen.worst_outage)):
+        screen.worst_outage[column] = trace.day_opening[day, column] + trace.day_rise[day, column]
     read_limits(solver, limits, screen.worst_outage, day, screen.ties_in)
     return areas_at_risk(solver, now, suspects, screen.kept_alone)
-
-
-@inlined
-def _recharging(stores: Stores, least: Floats) -> bool:
-    found = False
-    for store in range(len(least)):
-        found |= stores.charge_mw[store] > 0.0 and least[store] < stores.energy_mwh[store]
-    return found
-
-
-@inlined
-def _carries_history(stores: Stores, charge: Charge) -> bool:
-    found = False
-    for store in range(len(stores.zone)):
-        found |= charge.held_mwh[0, store] < stores.energy_mwh[store] or charge.calls[0, store] > 0
-    return found
-
-
-@inlined
-def _charge_surely(solver: Solver, now: Hour, stores: Stores, charge: Charge, outage: Integers) -> bool:
-    """Charge the stores of each area that can surely fill them at full speed, and return whether every area can."""
-    least, assured = charge.held_mwh[0], True
-    for area in range(network(solver)):
-        wanted = 0.0
-        for store in range(len(least)):
-            draw = wanted_mw(stores, store, least[store]) if stores.area[store] == area else 0.0
-            if draw > 0.0 and is_out(stores, store, outage):
-                assured, draw = False, 0.0
-            charge.amount[store] = draw
-            wanted += draw
-        if wanted == 0.0:
-            continue
-        if can_draw(solver, now, stores, charge.amount):
-            for store in range(len(least)):
-                least[store] += charge.amount[store] * stores.efficiency[store]
-        else:
-            assured = False
-    return assured
-
-
-@inner
-def _follow_stores(
-    solver: Solver, now: Hour, stores: Stores, charge: Charge, outage: Integers, short: int, hour: int
-) -> bool:
-    """Track the least that each store can hold in any state, and return whether all surely charge at full speed."""
-    least, assured = charge.held_mwh[0], False
-    for store in range(len(least)):
-        least[store] += inflow(stores, store, hour, hour + 1)
-        if short >> stores.area[store] & 1:
-            least[store] = max(least[store] - stores.power_mw[store], 0.0)
-            charge.calls[0, store] = int(stores.max_calls[store] >= 0)
-    if short == 0:
-        assured = _charge_surely(solver, now, stores, charge, outage)
-    for store in range(len(least)):
-        if least[store] > stores.energy_mwh[store] - TOLERANCE_MW / 10:
-            least[store] = stores.energy_mwh[store]
-    return assured
 
 
 @inner
@@ -165,36 +111,39 @@ def _screen_level(
     level: int,
 ) -> None:
     first_day, has_stores = calendar.weather_start[weather], len(stores.zone) > 0
-    begin(stores, calendar, charge, 0, calendar.day_start[first_day])
-    previous, joined = -1, False
+    begin(stores, calendar, charge, calendar.day_start[first_day])
+    previous, joined, state = -1, False, condition(stores, charge)
     for day in range(first_day, calendar.weather_start[weather + 1]):
         if not calendar.day_counted[day]:
             continue
         areas = _screen_day(solver, now, screen, trace, limits, supply.quantum_mw, level, day)
         screen.day_areas[day] = areas
-        if areas == 0 and not _recharging(stores, charge.held_mwh[0]):
+        if areas == 0 and not state & RECHARGING:
             continue
         if not screen.expanded[day]:
             _expand(screen, trace, calendar, day)
         if previous < 0:
-            begin(stores, calendar, charge, 0, calendar.day_start[day])
+            begin(stores, calendar, charge, calendar.day_start[day])
         else:
-            rest(stores, calendar, charge.held_mwh[0], previous, calendar.day_start[day])
-        joined = joined and _carries_history(stores, charge)
+            rest(stores, calendar, charge.held_mwh, previous, calendar.day_start[day])
+        read_limits(solver, limits, screen.outage[calendar.day_start[day]], day, screen.ties_in)
+        any_kept, state = False, condition(stores, charge)
         for hour in range(calendar.day_start[day], calendar.day_start[day + 1]):
             suspects, short = areas & screen.hour_areas[hour] if screen.milder[level] else areas, 0
-            if suspects != 0 or _recharging(stores, charge.held_mwh[0]):
+            if suspects != 0 or state & RECHARGING:
                 read_margins(now, supply, screen.floor_mw, screen.outage[hour], hour, calendar.day_month[day], level)
-                read_limits(solver, limits, screen.outage[hour], day, screen.ties_in)
+                if screen.links_fail:
+                    read_limits(solver, limits, screen.outage[hour], day, screen.ties_in)
                 short = areas_at_risk(solver, now, suspects, screen.kept_alone)
             screen.hour_areas[hour], previous = short, hour
-            keep = short != 0
-            if has_stores:
-                keep = not _follow_stores(solver, now, stores, charge, screen.outage[hour], short, hour)
+            keep, joined = short != 0, joined and (any_kept or state != 0)
+            if has_stores and (keep or state & NOT_FULL):
+                keep = not follow_stores(solver, now, stores, charge, screen.outage[hour], short, hour)
+                state = condition(stores, charge)
             if keep:
                 screen.levels[hour] |= 1 << level
                 screen.starts[hour] |= int(not joined) << level
-                joined = True
+                joined = any_kept = True
 
 
 @inlined

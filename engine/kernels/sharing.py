@@ -6,65 +6,78 @@ import numpy as np
 
 from tiebenefits.engine.kernels.arrays import Floats, Solver
 from tiebenefits.engine.kernels.jit import inlined, inner, view
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, filled, load, magnitude, put, total, where
 from tiebenefits.engine.kernels.simplex import (
     SOLVED,
     TOLERANCE_MW,
     ZERO,
+    objective,
     optimise,
-    set_bounds,
-    shape,
-    test_of,
+    read_solution,
     violation,
 )
 
 CLEAR_MW = 0.01  # A group of zones that lacks this much has one that is short by more than SHORT_MW.
+BY_ZONE, BY_AREA = 0, -1  # No area is coarse, or every area is.
 
 
 @view
 def zones_of(solver: Solver, program: int) -> Sequence[int]:
-    return solver.member[program, : solver.size[program, 0]]  # type: ignore[return-value]
+    return solver.zones[program, : solver.zone_count[program]]  # type: ignore[return-value]
+
+
+@inlined
+def zone_places(solver: Solver) -> int:
+    """The length of an array by zone, and so the number of the first balance."""
+    return solver.inside.shape[1]
+
+
+@inlined
+def sum_in(solver: Solver, program: int, by_zone: Floats) -> float:
+    terms = filled(0.0)
+    for zones in range(0, zone_places(solver), WIDTH):
+        terms = terms + load(by_zone, zones) * load(solver.inside, (program, zones))
+    return total(terms)
+
+
+@inlined
+def any_beyond(solver: Solver, program: int, by_zone: Floats, sign: float, least: float) -> bool:
+    """Whether some zone's value, times `sign`, is over `least`."""
+    found = 0
+    for zones in range(0, zone_places(solver), WIDTH):
+        found |= bits(load(by_zone, zones) * load(solver.inside, (program, zones)) * sign > least)
+    return found != 0
 
 
 @inner
 def least_total(solver: Solver, program: int, margin: Floats, most_short: Floats) -> float:
     """The least total shortfall with no zone's above `most_short`, or infinity if that cannot be done."""
-    set_bounds(solver, program, margin, most_short)
-    if optimise(solver, program) != SOLVED:
-        return np.inf
-    total = 0.0
-    for variable in range(solver.size[program, 0]):
-        total += solver.value[program, variable]
-    return total
+    for zones in range(0, zone_places(solver), WIDTH):
+        put(solver.upper, zones, load(most_short, zones))
+        put(solver.lower, zone_places(solver) + zones, load(margin, zones) * -1.0)
+    return objective(solver, program) if optimise(solver, program) == SOLVED else np.inf
 
 
 @inner
 def gap_mw(solver: Solver, program: int, margin: Floats, weight: Floats, ratio: float) -> float:
     """Zero if all can be served with each zone's shortfall at `ratio` of its weight; otherwise what some cut lacks."""
-    test = test_of(solver, program)
-    set_bounds(solver, test, margin, weight)
-    for variable in range(solver.size[test, 0] if ratio > 0.0 else 0):
-        solver.lower[shape(solver, test)[0] + variable] -= ratio * solver.upper[variable]
-    row = optimise(solver, test)
-    return 0.0 if row == SOLVED else abs(violation(solver, test, row))
+    for zones in range(0, zone_places(solver), WIDTH):
+        put(solver.lower, zone_places(solver) + zones, load(weight, zones) * -ratio - load(margin, zones))
+    row = optimise(solver, program + len(solver.rows) // 2)
+    return 0.0 if row == SOLVED else abs(violation(solver, row))
 
 
 @inlined
 def all_served(solver: Solver, program: int, margin: Floats) -> bool:
-    total, worst = 0.0, 0.0
-    for zone in zones_of(solver, program):
-        total += margin[zone]
-        worst = min(worst, margin[zone])
-    if worst >= -TOLERANCE_MW:
+    if not any_beyond(solver, program, margin, -1.0, TOLERANCE_MW):
         return True
-    return total >= -TOLERANCE_MW and gap_mw(solver, program, margin, margin, 0.0) == 0.0
+    return sum_in(solver, program, margin) >= -TOLERANCE_MW and gap_mw(solver, program, margin, margin, 0.0) == 0.0
 
 
 @inlined
 def _share_evenly(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> float:
     """The usual case, in which no limit binds: share the net deficit at one ratio. Return it, or 0 if that fails."""
-    deficit, total_weight = 0.0, 0.0
-    for zone in zones_of(solver, program):
-        deficit, total_weight = deficit - margin[zone], total_weight + weight[zone]
+    deficit, total_weight = -sum_in(solver, program, margin), sum_in(solver, program, weight)
     if deficit <= TOLERANCE_MW or total_weight <= 0.0:
         return 0.0
     ratio = min(deficit / total_weight, 1.0)
@@ -76,27 +89,25 @@ def _share_evenly(solver: Solver, program: int, margin: Floats, weight: Floats, 
 
 
 @inlined
-def _is_free(solver: Solver, variable: int) -> bool:
-    return solver.lower[variable] < solver.upper[variable]
+def _is_free(solver: Solver, zone: int) -> bool:
+    return solver.lower[zone] < solver.upper[zone]
 
 
 @inlined
 def _relief_per_ratio(solver: Solver, program: int, row: int, weight: Floats) -> float:
     """Mark the zones whose caps block the row, and return how fast a higher ratio would free it."""
-    zones, member = solver.size[program, 0], solver.member[program]
-    direction = 1.0 if violation(solver, program, row) > 0 else -1.0
-    for variable in range(zones):
-        solver.blocking[variable] = False
+    for zone in zones_of(solver, program):
+        solver.blocking[zone] = False
     relief = 0.0
-    for column in range(shape(solver, program)[0]):
-        variable, effect = solver.column_variable[program, column], direction * solver.tableau[program, column, row]
-        if variable < zones and effect > ZERO and _is_free(solver, variable):
-            solver.blocking[variable] = True
-            relief += effect * weight[member[variable]]
-    variable = solver.row_variable[program, row]
-    if variable < zones and direction < 0 and _is_free(solver, variable):
-        solver.blocking[variable] = True
-        relief += weight[member[variable]]
+    for column in range(solver.columns[program]):
+        zone = solver.column_variable[program, column]
+        if solver.effect[column] > ZERO and zone < zone_places(solver) and _is_free(solver, zone):
+            solver.blocking[zone] = True
+            relief += solver.effect[column] * weight[zone]
+    zone = solver.row_variable[program, row]
+    if zone < zone_places(solver) and violation(solver, row) < 0 and _is_free(solver, zone):
+        solver.blocking[zone] = True
+        relief += weight[zone]
     return relief
 
 
@@ -106,12 +117,11 @@ def _settle_worst(solver: Solver, program: int, weight: Floats, ratio: float) ->
 
     Returns whether any zones remain to be settled.
     """
-    zones, member = solver.size[program, 0], solver.member[program]
     blocked = False
     while True:
-        for variable in range(zones):
-            if _is_free(solver, variable):
-                solver.upper[variable] = ratio * weight[member[variable]]
+        for zone in zones_of(solver, program):
+            if _is_free(solver, zone):
+                solver.upper[zone] = ratio * weight[zone]
         row = optimise(solver, program)
         if row == SOLVED:
             break
@@ -119,58 +129,99 @@ def _settle_worst(solver: Solver, program: int, weight: Floats, ratio: float) ->
         if relief <= 0.0:
             return False  # Only rounding can do this, and the last solution stands.
         blocked = True
-        ratio += abs(violation(solver, program, row)) / relief
-    for variable in range(zones):
-        if blocked and solver.blocking[variable]:
-            solver.lower[variable] = solver.upper[variable]
+        ratio += abs(violation(solver, row)) / relief
+    read_solution(solver, program)
+    for zone in zones_of(solver, program):
+        if blocked and solver.blocking[zone]:
+            solver.lower[zone] = solver.upper[zone]
     return blocked
 
 
-@inner
-def _share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats, by_zone: bool) -> float:
-    zones, member = solver.size[program, 0], solver.member[program]
-    columns = shape(solver, program)[0]
-    total = _share_evenly(solver, program, margin, weight, shortfall)
-    if total > 0.0:
-        return total
-    if least_total(solver, program, margin, weight) == np.inf:
-        # The weights come from a solution that was itself only within tolerance.
-        for variable in range(zones):
-            solver.lower[columns + variable] -= 10 * TOLERANCE_MW
-        if optimise(solver, program) != SOLVED:
-            raise ArithmeticError("the network's linear program lost a feasible solution")
-    for column in range(columns):
-        if abs(solver.cost[program, column]) > ZERO:  # Moving it would raise the total.
-            variable = solver.column_variable[program, column]
-            solver.lower[variable] = solver.upper[variable] = solver.value[program, variable]
-    while True:
-        total, unsettled, their_weight, count, areas = 0.0, 0.0, 0.0, 0, 0
-        for variable in range(zones):
-            value = solver.value[program, variable]
-            shortfall[member[variable]] = value if value > TOLERANCE_MW else 0.0
-            total += shortfall[member[variable]]
-            if _is_free(solver, variable):
-                unsettled, their_weight, count = unsettled + value, their_weight + weight[member[variable]], count + 1
-                areas |= 1 << solver.zone_area[member[variable]]
-        if count < 2 or unsettled <= TOLERANCE_MW:
-            return total
-        if not by_zone and areas & (areas - 1) == 0 and unsettled > CLEAR_MW:
-            return total
-        if not _settle_worst(solver, program, weight, unsettled / their_weight):
-            for variable in range(zones):
-                solver.lower[variable] = solver.upper[variable]
+@inlined
+def _share_among_free(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> bool:
+    """Try one ratio for all the zones whose shortfall can move without raising the total."""
+    unsettled = their_weight = filled(0.0)
+    for zones in range(0, zone_places(solver), WIDTH):
+        free = where(magnitude(load(solver.solution_cost, zones)) > ZERO, 0.0, load(solver.inside, (program, zones)))
+        unsettled = unsettled + load(solver.solution, zones) * free
+        their_weight = their_weight + load(weight, zones) * free
+    ratio = max(total(unsettled), 0.0) / max(total(their_weight), TOLERANCE_MW)
+    for zones in range(0, zone_places(solver), WIDTH):
+        held = magnitude(load(solver.solution_cost, zones)) > ZERO
+        put(solver.candidate, zones, where(held, load(solver.solution, zones), load(weight, zones) * ratio))
+    if gap_mw(solver, program, margin, solver.candidate, 1.0) > 0.0:
+        return False
+    for zone in zones_of(solver, program):
+        shortfall[zone] = solver.candidate[zone] if solver.candidate[zone] > TOLERANCE_MW else 0.0
+    return True
 
 
 @inlined
-def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> float:
+def _hold_costly(solver: Solver, program: int, margin: Floats, slack_mw: float) -> None:
+    """Set the bounds within which the total stays least, and keep the usual ones in `spare_lower` and `spare_upper`."""
+    for zones in range(0, zone_places(solver), WIDTH):
+        put(solver.lower, zone_places(solver) + zones, load(margin, zones) * -1.0 - slack_mw)
+    for some in range(0, len(solver.lower), WIDTH):
+        held, value = magnitude(load(solver.solution_cost, some)) > ZERO, load(solver.solution, some)
+        lower, upper = load(solver.lower, some), load(solver.upper, some)
+        put(solver.spare_lower, some, lower)
+        put(solver.spare_upper, some, upper)
+        put(solver.lower, some, where(held, value, lower))
+        put(solver.upper, some, where(held, value, upper))
+
+
+@inlined
+def _release(solver: Solver) -> None:
+    for some in range(0, len(solver.lower), WIDTH):
+        put(solver.lower, some, load(solver.spare_lower, some))
+        put(solver.upper, some, load(solver.spare_upper, some))
+
+
+@inlined
+def _level_ratios(solver: Solver, program: int, weight: Floats, shortfall: Floats, coarse: int) -> float:
+    """From a solution of least total, settle the zones of worst ratio in turn."""
+    more = True
+    while True:
+        short, unsettled, their_weight, count, areas = 0.0, 0.0, 0.0, 0, 0
+        for zone in zones_of(solver, program):
+            value = solver.solution[zone]
+            shortfall[zone] = value if value > TOLERANCE_MW else 0.0
+            short += shortfall[zone]
+            if _is_free(solver, zone):
+                unsettled, their_weight, count = unsettled + value, their_weight + weight[zone], count + 1
+                areas |= 1 << solver.zone_area[zone]
+        if not more or count < 2 or unsettled <= TOLERANCE_MW:
+            return short
+        if areas & (areas - 1) == 0 and areas & coarse != 0 and unsettled > CLEAR_MW:
+            return short
+        more = _settle_worst(solver, program, weight, unsettled / their_weight)
+
+
+@inner
+def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats, coarse: int) -> float:
     """Minimise total shortfall, then its largest ratio to `weight`, then the next largest. Return the total.
 
-    The caller knows that a shortfall of `weight` in every zone is feasible.
+    The caller knows that a shortfall of `weight` in every zone is feasible. In the `coarse` areas, it needs only the
+    total and whether any zone is short.
     """
-    return _share(solver, program, margin, weight, shortfall, True)
-
-
-@inlined
-def share_among_areas(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> float:
-    """As `share`, but only far enough to tell which areas are short."""
-    return _share(solver, program, margin, weight, shortfall, False)
+    short = _share_evenly(solver, program, margin, weight, shortfall)
+    if short > 0.0:
+        return short
+    short, slack_mw = least_total(solver, program, margin, weight), 0.0
+    if short == np.inf:
+        slack_mw = 10 * TOLERANCE_MW  # The weights come from a solution that was itself only within tolerance.
+        for zone in zones_of(solver, program):
+            solver.lower[zone_places(solver) + zone] -= slack_mw
+        if optimise(solver, program) != SOLVED:
+            raise ArithmeticError("the network's linear program lost a feasible solution")
+    elif short <= TOLERANCE_MW:
+        for zone in zones_of(solver, program):
+            shortfall[zone] = 0.0
+        return 0.0
+    read_solution(solver, program)
+    if slack_mw == 0.0 and _share_among_free(solver, program, margin, weight, shortfall):
+        return short
+    _hold_costly(solver, program, margin, slack_mw)
+    short = _level_ratios(solver, program, weight, shortfall, coarse)
+    _release(solver)
+    return short

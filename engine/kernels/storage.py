@@ -1,10 +1,12 @@
 """Storage, in time order: it covers its own area's shortfall after outside help, and recharges from its surplus."""
 
-from tiebenefits.engine.kernels.arrays import SHORT_MW, Charge, Floats, Hour, Integers, Solver, Stores
-from tiebenefits.engine.kernels.dispatch import network
+from tiebenefits.engine.kernels.arrays import SHORT_MW, Charge, Floats, Given, Hour, Integers, Solver, Stores
+from tiebenefits.engine.kernels.dispatch import network, serve_together
 from tiebenefits.engine.kernels.jit import inlined, inner
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, load, put, where
+from tiebenefits.engine.kernels.reading import hour_of
 from tiebenefits.engine.kernels.resting import inflow, is_out, wanted_mw
-from tiebenefits.engine.kernels.sharing import all_served, least_total, share, zones_of
+from tiebenefits.engine.kernels.sharing import BY_ZONE, all_served, least_total, share, sum_in, zones_of
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 
 
@@ -38,8 +40,9 @@ def _missing(
     solver: Solver, now: Hour, program: int, sites: Integers, amounts: Floats, sign: float, zone: int, most_mw: float
 ) -> float:
     """The least MW, up to `most_mw`, that `zone` must add for `answer` plus the stores' signed amounts to suffice."""
-    for other in range(len(now.trial)):
-        now.trial[other], now.weight[other] = now.answer[other], 0.0
+    for zones in range(0, len(now.trial), WIDTH):
+        put(now.trial, zones, load(now.answer, zones))
+        put(now.weight, zones, 0.0)
     for store in range(len(sites)):
         now.trial[sites[store]] += sign * amounts[store]
     if most_mw == 0.0:
@@ -48,29 +51,48 @@ def _missing(
     return min(least_total(solver, program, now.trial, now.weight), most_mw)
 
 
-@inner
-def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int) -> None:
-    """Lessen the area's `short` as far as the listed stores can, and set the `amount` that each gives."""
-    whole, removed, offered = network(solver), 0.0, 0.0
-    for zone in range(len(now.trial)):
-        now.trial[zone], now.weight[zone], now.answer[zone] = now.supply[zone] + now.helped[zone], 0.0, 0.0
-    for zone in zones_of(solver, area):
-        now.trial[zone], now.weight[zone] = now.supply[zone], now.helped[zone]
-        removed += now.helped[zone]
+@inlined
+def _reaches(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int) -> bool:
+    """Whether the stores' amounts can bring the area down to its `short`, with other areas as help left them."""
+    for zones in range(0, len(now.trial), WIDTH):
+        shed = where(load(solver.inside, (area, zones)) > 0.0, load(now.short, zones), load(now.helped, zones))
+        put(now.answer, zones, load(now.supply, zones) + shed)
+    return _missing(solver, now, network(solver), stores.zone, charge.amount, 1.0, 0, 0.0) == 0.0
+
+
+@inlined
+def _offer_all(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int) -> None:
+    """Set `trial` and `weight` for sharing what the area lacks with the listed stores at their most."""
+    for zones in range(0, len(now.trial), WIDTH):
+        own = load(now.helped, zones) * load(solver.inside, (area, zones))
+        put(now.trial, zones, load(now.supply, zones) + (load(now.helped, zones) - own))
+        put(now.weight, zones, own)
     for store in charge.order[:count]:
         now.trial[stores.zone[store]] += charge.most[store]
+
+
+@inner
+def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int, coarse: int) -> None:
+    """Lessen the area's `short` as far as the listed stores can, and set the `amount` that each gives."""
+    whole, lacking, offered = network(solver), sum_in(solver, area, now.helped), 0.0
+    for store in charge.order[:count]:
         offered += charge.most[store]
-    removed -= share(solver, whole, now.trial, now.weight, now.answer)
+    if lacking <= offered:
+        _fill(charge, count, lacking)
+        for zone in zones_of(solver, area):
+            now.short[zone] = 0.0
+        if _reaches(solver, now, stores, charge, area):
+            return
+    if coarse != BY_ZONE:
+        serve_together(solver, now, BY_ZONE)
+    _offer_all(solver, now, stores, charge, area, count)
+    removed = lacking - share(solver, whole, now.trial, now.weight, now.answer, coarse)
+    if coarse != BY_ZONE and TOLERANCE_MW < removed < offered - TOLERANCE_MW:
+        share(solver, whole, now.trial, now.weight, now.answer, BY_ZONE)
     for zone in zones_of(solver, area):
         now.short[zone] = now.answer[zone]
     _fill(charge, count, removed)
-    if removed >= offered - TOLERANCE_MW or removed <= TOLERANCE_MW:
-        return
-    for zone in range(len(now.trial)):
-        now.answer[zone] = now.supply[zone] + now.helped[zone]
-    for zone in zones_of(solver, area):
-        now.answer[zone] = now.supply[zone] + now.short[zone]
-    if _missing(solver, now, whole, stores.zone, charge.amount, 1.0, 0, 0.0) == 0.0:
+    if removed >= offered - TOLERANCE_MW or removed <= TOLERANCE_MW or _reaches(solver, now, stores, charge, area):
         return
     # The first stores cannot reach the shortfall. From the last back, each gives only what those before it cannot.
     _fill(charge, count, offered)
@@ -88,8 +110,8 @@ def _excess_charge(
     solver: Solver, now: Hour, sites: Integers, amounts: Floats, area: int, helping: bool, zone: int, most_mw: float
 ) -> float:
     """What `zone` must forgo for the charging to come from the area's own surplus, and take no help from others."""
-    for other in range(len(now.trial)):
-        now.answer[other] = now.supply[other] + now.helped[other]
+    for zones in range(0, len(now.trial), WIDTH):
+        put(now.answer, zones, load(now.supply, zones) + load(now.helped, zones))
     excess = _missing(solver, now, area, sites, amounts, -1.0, zone, most_mw)
     if helping:
         excess = max(excess, _missing(solver, now, network(solver), sites, amounts, -1.0, zone, most_mw))
@@ -99,12 +121,10 @@ def _excess_charge(
 @inlined
 def _recharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int) -> None:
     """Set the `amount` that each listed store draws: in turn, as much as it can."""
-    surplus, helping = 0.0, False
-    for zone in zones_of(solver, area):
-        surplus += now.margin[zone]
-    for zone in range(len(now.alone)):
-        helping |= now.helped[zone] < now.alone[zone]
-    _fill(charge, count, surplus)
+    helping = False
+    for zones in range(0, len(now.alone), WIDTH):
+        helping |= bits(load(now.helped, zones) < load(now.alone, zones)) != 0
+    _fill(charge, count, sum_in(solver, area, now.margin))
     if _excess_charge(solver, now, stores.zone, charge.amount, area, helping, 0, 0.0) == 0.0:
         return
     _fill(charge, count, 0.0)
@@ -118,21 +138,21 @@ def _recharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: i
 def operate(
     solver: Solver,
     now: Hour,
+    given: Given,
     stores: Stores,
     charge: Charge,
-    outage: Integers,
-    track: int,
     area: int,
     tight: bool,
-    hour: int,
-    day: int,
+    row: int,
+    coarse: int,
 ) -> None:
     """Run one area's stores for an hour, and set its `short`. A `tight` area has no surplus to charge from.
 
     The store with the most hours left is used first and recharged last; those with limited calls are used after all
-    the others.
+    the others. If the area is `coarse`, only the totals of its `helped` and `short` are right.
     """
-    held, lacking, count = charge.held_mwh[track], 0.0, 0
+    hour, outage = hour_of(given.rows, row), given.rows.outage[given.rows.record[row]]
+    held, day, lacking, count = charge.held_mwh, given.calendar.hour_day[hour], 0.0, 0
     for zone in zones_of(solver, area):
         now.short[zone] = now.helped[zone]
         lacking += now.helped[zone]
@@ -145,20 +165,20 @@ def operate(
             continue
         if lacking > 0.0:
             limited, most = stores.max_calls[store] >= 0, min(stores.power_mw[store], held[store])
-            spent = limited and charge.calls[track, store] >= stores.max_calls[store]
-            if most > TOLERANCE_MW and (not spent or charge.last_call[track, store] == day):
+            spent = limited and charge.calls[store] >= stores.max_calls[store]
+            if most > TOLERANCE_MW and (not spent or charge.last_call[store] == day):
                 count = _enlist(charge, count, store, most, 1e15 * limited - _hours_left(stores, store, held[store]))
         elif not tight:
             most = wanted_mw(stores, store, held[store])
             if most > TOLERANCE_MW:
                 count = _enlist(charge, count, store, most, _hours_left(stores, store, held[store]))
     if count > 0 and lacking > 0.0:
-        _discharge(solver, now, stores, charge, area, count)
+        _discharge(solver, now, stores, charge, area, count, coarse)
         for store in charge.order[:count]:
             held[store] -= charge.amount[store]
-            if charge.amount[store] > SHORT_MW and charge.last_call[track, store] != day:
-                charge.calls[track, store] += 1
-                charge.last_call[track, store] = day
+            if charge.amount[store] > SHORT_MW and charge.last_call[store] != day:
+                charge.calls[store] += 1
+                charge.last_call[store] = day
     elif count > 0:
         _recharge(solver, now, stores, charge, area, count)
         for store in charge.order[:count]:

@@ -16,6 +16,8 @@ from numba.core.registry import cpu_target
 from numba.core.typing import signature
 from numba.extending import lower_builtin, type_callable
 
+from tiebenefits.engine.kernels.indexing import ForwardIndexCompiler
+
 
 class _UnfinishedLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
@@ -35,7 +37,9 @@ def subroutine(function: Callable[..., Any], *, inline: bool) -> Callable[..., A
         flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
         target = cpu_target.target_context
         library = _UnfinishedLibrary(target.codegen(), function.__qualname__)
-        return compiler.compile_extra(cpu_target.typing_context, target, function, arguments, None, flags, {}, library)
+        return compiler.compile_extra(
+            cpu_target.typing_context, target, function, arguments, None, flags, {}, library, ForwardIndexCompiler
+        )
 
     @type_callable(function)
     def _type(_: Any) -> Callable[..., Any]:

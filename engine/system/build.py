@@ -13,6 +13,7 @@ from tiebenefits.engine.system.levels import load_levels
 from tiebenefits.engine.system.maintenance import schedule_table
 from tiebenefits.engine.system.model import Capacity, System
 from tiebenefits.engine.system.network import build_network
+from tiebenefits.engine.system.programs import firm_supply_programs, network_programs
 from tiebenefits.engine.system.stores import build_stores
 from tiebenefits.engine.system.supply import build_supply
 from tiebenefits.schemas.case import Case
@@ -43,13 +44,14 @@ def build_system(case: Case, *, months: Collection[int] | None = None, steps_cal
         quantum_mw=quantum_mw,
         steps_called=steps_called,
     )
+    study = areas.index(case.settings.study_area) if case.settings.study_area in areas else -1
     return System(
         areas=tuple(areas),
         zones=tuple(zones["zone"]),
         ties=tuple(ties),
         weather_years=clock.weather_years,
         zone_area=zone_area,
-        study=areas.index(case.settings.study_area) if case.settings.study_area in areas else -1,
+        study=study,
         peak_only=case.settings.simulation.lole == "daily-peak",
         weight=np.rint(np.outer(clock.weather_weight, probability) * _WEIGHT_GRID) / _WEIGHT_GRID,
         hour_of_day=clock.hour_of_day,
@@ -59,7 +61,8 @@ def build_system(case: Case, *, months: Collection[int] | None = None, steps_cal
         supply=supply,
         limits=limits,
         stores=build_stores(case, clock, zones, storage, store_column),
-        topology=topology,
+        network=network_programs(topology, limits, zone_area),
+        isolated=firm_supply_programs(topology, limits, zone_area, study),
         capacity=_capacity(fleet, zones, load_mw[clock.calendar.day_counted[clock.calendar.hour_day]]),
     )
 

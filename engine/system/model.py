@@ -4,14 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebenefits.engine.kernels.arrays import Calendar, Chains, Floats, Integers, Limits, Stores, Supply
-
-
-@dataclass(frozen=True)
-class Topology:
-    link_from: Integers
-    link_to: Integers
-    interface_signs: Floats  # (interface, link)
+from tiebenefits.engine.kernels.arrays import Calendar, Chains, Floats, Integers, Limits, Solver, Stores, Supply
 
 
 @dataclass(frozen=True)
@@ -45,7 +38,8 @@ class System:
     supply: Supply
     limits: Limits
     stores: Stores
-    topology: Topology
+    network: Solver  # to be copied, as the kernels write to it
+    isolated: Solver  # the study area with firm supply
     capacity: Capacity
 
     @property

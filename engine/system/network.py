@@ -1,15 +1,24 @@
 """Links and interfaces, with their limits on each day."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from tiebenefits.engine.kernels.arrays import UNLIMITED_MW, Floats, Integers, Limits
 from tiebenefits.engine.system.clock import Clock
 from tiebenefits.engine.system.maintenance import fixed_outages
-from tiebenefits.engine.system.model import Topology
 from tiebenefits.schemas.case import Case
 
 _LARGEST_LINK_MW = 1e6  # Far above any real flow, and small enough to keep the solver's rounding negligible.
+
+
+@dataclass(frozen=True)
+class Topology:
+    link_from: Integers
+    link_to: Integers
+    strength_mw: Floats  # (link): how little it is likely to bind
+    interface_signs: Floats  # (interface, link)
 
 
 def _daily_limits(case: Case, clock: Clock, kind: str, table: pd.DataFrame, direction: str) -> Floats:
@@ -70,4 +79,4 @@ def build_network(
         tie=np.r_[tie, none],
         inward=np.r_[inward, none].astype(np.int64),
     )
-    return Topology(start, end, signs), limits
+    return Topology(start, end, np.minimum(*bounds).max(axis=0)[: len(links)] * (tie == 0), signs), limits

@@ -16,6 +16,7 @@ def build_stores(case: Case, clock: Clock, zones: pd.DataFrame, table: pd.DataFr
         inflow[store, 1:] = inflow_mw * (hourly_columns(case["profiles"], [profile], clock)[:, 0] if profile else 1.0)
     days = np.arange(len(clock.dates))
     budgets = {"never": 0 * days, "daily": days, "monthly": np.r_[0, np.diff(calendar.day_month) != 0].cumsum()}
+    budget = np.array([budgets[refill] for refill in table["refill"]], np.int64).reshape(len(table), len(days))
     return Stores(
         zone=np.array(site["column"], np.int64),
         area=np.array(site["area_number"], np.int64),
@@ -26,6 +27,6 @@ def build_stores(case: Case, clock: Clock, zones: pd.DataFrame, table: pd.DataFr
         efficiency=np.array(table["efficiency"], float),
         max_calls=np.array(table["max_calls"].fillna(-1), np.int64),
         outage_column=outage_column,
-        inflow_sums=inflow.cumsum(axis=1),
-        budget=np.array([budgets[refill] for refill in table["refill"]], np.int64).reshape(len(table), len(days)),
+        inflow_sums=np.ascontiguousarray(inflow.cumsum(axis=1).T),
+        budget=np.ascontiguousarray(budget.T),
     )
