@@ -89,26 +89,17 @@ def _new_trace(system: System) -> Trace:
 
 
 def _new_screen(system: System, floor_mw: Floats, ties_in: bool) -> Screen:
-    supply, calendar = system.supply, system.calendar
-    month = calendar.day_month[calendar.hour_day]
-    day_margin, day_relieved, milder, before = [], [], [], None
-    for load_factor, relief_factor in zip(supply.load_factor, supply.relief_factor, strict=True):
-        relief = np.maximum(supply.relief_mw[month] + supply.load_mw * relief_factor[month], 0.0)
-        margin = supply.base_mw - supply.load_mw * load_factor[month]
-        day_margin.append(np.minimum.reduceat(margin, calendar.day_start[:-1]))
-        day_relieved.append(np.minimum.reduceat(margin + relief, calendar.day_start[:-1]))
-        milder.append(before is not None and bool((margin >= before[0]).all() and (margin + relief >= before[1]).all()))
-        before = margin, margin + relief
-    hours, days = len(month), len(calendar.day_month)
+    hours, days, levels = len(system.hour_of_day), len(system.calendar.day_month), system.weight.shape[1]
+    day_margin, day_relieved = np.zeros((2, levels, days, len(padded(system, 0.0))))
     return Screen(
         zones=len(system.zones),
         links_fail=bool((system.limits.outage_column >= 0).any()),
         floor_mw=padded(system, floor_mw),
         ties_in=ALL_TIES if ties_in else 0,
         kept_alone=0 if ties_in or system.study < 0 else 1 << system.study,
-        day_margin=padded(system, np.array(day_margin) + floor_mw),
-        day_relief=padded(system, np.array(day_relieved) - day_margin),
-        milder=np.array(milder),
+        day_margin=day_margin,
+        day_relieved=day_relieved,
+        milder=np.zeros(levels, bool),
         day_areas=np.zeros(days, np.int64),
         hour_areas=np.zeros(hours, np.int64),
         expanded=np.zeros(days, bool),

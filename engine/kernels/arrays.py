@@ -23,8 +23,8 @@ UNLIMITED_MW = 1e7
 BOUNDLESS = 1e30  # The solver's infinity, which can be multiplied by zero.
 
 
-def padded_length(count: int) -> int:
-    return -(-count // WIDTH) * WIDTH
+def padded_length(count: int, step: int = WIDTH) -> int:
+    return -(-count // step) * step
 
 
 @group

@@ -22,7 +22,7 @@ from tiebenefits.engine.kernels.arrays import (
 from tiebenefits.engine.kernels.dispatch import areas_at_risk
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
-from tiebenefits.engine.kernels.lanes import WIDTH, bits, load, load_first, put
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, lesser, load, load_first, put
 from tiebenefits.engine.kernels.least_charge import NOT_FULL, RECHARGING, condition, follow_stores
 from tiebenefits.engine.kernels.outages import Trace, draw_year
 from tiebenefits.engine.kernels.reading import read_limits, read_margins
@@ -38,7 +38,7 @@ class Screen(NamedTuple):
     ties_in: int  # the ties that help may count on
     kept_alone: int  # the areas whose shortfall counts even if help would cover it
     day_margin: Floats  # (level, day, zone): the day's worst margin at the floor, before outages
-    day_relief: Floats  # what relief adds to that
+    day_relieved: Floats  # the same with relief
     milder: Flags  # (level): whether no margin is ever lower than at the level before
     day_areas: Integers  # (day): the areas that may be short, at the level being screened
     hour_areas: Integers  # (hour)
@@ -56,6 +56,28 @@ class Records(NamedTuple):
     levels: Integers
     starts: Integers
     outage: Integers
+
+
+@inlined
+def _find_day_margins(now: Hour, screen: Screen, calendar: Calendar, supply: Supply) -> None:
+    for level in range(len(screen.milder)):
+        screen.milder[level] = level > 0
+    for day in range(len(calendar.day_month)):
+        for hour in range(calendar.day_start[day], calendar.day_start[day + 1]):
+            for level in range(len(screen.milder)):
+                read_margins(now, supply, screen.floor_mw, now.down, hour, calendar.day_month[day], level)
+                for zones in range(0, len(now.margin), WIDTH):
+                    margin, place = load(now.margin, zones), (level, day, zones)
+                    relieved = margin + load(now.relief, zones)
+                    worse = bits(margin < load(now.trial, zones)) | bits(relieved < load(now.answer, zones))
+                    screen.milder[level] &= worse == 0
+                    put(now.trial, zones, margin)
+                    put(now.answer, zones, relieved)
+                    if hour > calendar.day_start[day]:
+                        margin = lesser(margin, load(screen.day_margin, place))
+                        relieved = lesser(relieved, load(screen.day_relieved, place))
+                    put(screen.day_margin, place, margin)
+                    put(screen.day_relieved, place, relieved)
 
 
 @inlined
@@ -84,7 +106,7 @@ def _screen_day(
         count = screen.zones - zones
         outage = load_first(trace.day_opening, (day, zones), count) + load_first(trace.day_rise, (day, zones), count)
         margin = load(screen.day_margin, (level, day, zones)) - outage * quantum
-        relief = load(screen.day_relief, (level, day, zones))
+        relief = load(screen.day_relieved, (level, day, zones)) - load(screen.day_margin, (level, day, zones))
         put(now.margin, zones, margin)
         put(now.relief, zones, relief)
         short |= bits(margin + relief < 0.0)
@@ -180,6 +202,7 @@ def sample_years(
     stop: int,
 ) -> tuple[int, int]:
     """Draw and screen years until `stop`, or until another might not fit. Return the next year and the record count."""
+    _find_day_margins(now, screen, calendar, supply)
     count = 0
     while year < stop and count + len(calendar.hour_day) <= len(records.hour):
         draw_year(trace, calendar, chains, seed, year)

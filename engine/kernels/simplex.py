@@ -2,6 +2,7 @@
 
 From one hour to the next only bounds change, so the last basis stays dual feasible and is a pivot or two from the
 answer. A flow that costs nothing keeps its last value instead of jumping to a bound, which saves most of the rest.
+Some loops go by *words* of 64 columns, whose bits say which columns need any work.
 """
 
 import numpy as np
@@ -34,6 +35,7 @@ from tiebenefits.engine.kernels.lanes import (
 TOLERANCE_MW = 1e-8
 ZERO = 1e-9  # Coefficients are small fractions; anything below this is rounding.
 SOLVED = -1
+ROWS_AT_ONCE = 4 * WIDTH
 _NONE = -1
 _HIGHEST_NUMBER = 2.0**20  # of a variable
 _TAG_BITS = np.uint64(2**20 - 1)
@@ -71,6 +73,29 @@ def _start(solver: Solver, program: int) -> None:
 
 
 @inlined
+def _add_columns(solver: Solver, program: int, rows: int) -> None:
+    """Set `ROWS_AT_ONCE` rows' values, which fit in the processor's registers. Many columns are at zero."""
+    tableau, tall = solver.tableau, rows + 2 * WIDTH < solver.rows[program]
+    first = second = third = fourth = filled(0.0)
+    for word in range(0, solver.columns[program], 64):
+        used = 0
+        for columns in range(word, min(word + 64, solver.columns[program]), WIDTH):
+            used |= bits(magnitude(load(solver.value, (program, columns))) > 0.0) << (columns - word)
+        while used != 0:
+            column, used = word + lowest_bit(used), used & (used - 1)
+            value = solver.value[program, column]
+            first = first + load(tableau, (program, column, rows)) * value
+            second = second + load(tableau, (program, column, rows + WIDTH)) * value
+            if tall:
+                third = third + load(tableau, (program, column, rows + 2 * WIDTH)) * value
+                fourth = fourth + load(tableau, (program, column, rows + 3 * WIDTH)) * value
+    put(solver.row_value, rows, first)
+    put(solver.row_value, rows + WIDTH, second)
+    put(solver.row_value, rows + 2 * WIDTH, third)
+    put(solver.row_value, rows + 3 * WIDTH, fourth)
+
+
+@inlined
 def _place_columns(solver: Solver, program: int) -> None:
     """Put each non-basic variable where its cost and its bounds say, and work out the basic ones."""
     for columns in range(0, solver.columns[program], WIDTH):
@@ -85,11 +110,8 @@ def _place_columns(solver: Solver, program: int) -> None:
     for rows in range(0, solver.rows[program], WIDTH):
         put(solver.row_lower, rows, gather(solver.lower, solver.row_variable, (program, rows)))
         put(solver.row_upper, rows, gather(solver.upper, solver.row_variable, (program, rows)))
-        even = odd = filled(0.0)
-        for column in range(0, solver.columns[program], 2):
-            even = even + load(solver.tableau, (program, column, rows)) * solver.value[program, column]
-            odd = odd + load(solver.tableau, (program, column + 1, rows)) * solver.value[program, column + 1]
-        put(solver.row_value, rows, even + odd)
+    for rows in range(0, solver.rows[program], ROWS_AT_ONCE):
+        _add_columns(solver, program, rows)
 
 
 @inlined

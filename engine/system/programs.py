@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebenefits.engine.kernels.arrays import BOUNDLESS, UNLIMITED_MW, Floats, Integers, Limits, Solver, padded_length
+from tiebenefits.engine.kernels.simplex import ROWS_AT_ONCE
 from tiebenefits.engine.system.network import Topology
 
 
@@ -56,7 +57,7 @@ def _solver(
     unused = max(
         2 * places + padded_length(len(limits.tie)), flow_variable.max(initial=0) + 1
     )  # Padding stands for it.
-    tableau = np.zeros((len(programs), columns.max(), rows.max()))
+    tableau = np.zeros((len(programs), columns.max(), padded_length(rows.max(), ROWS_AT_ONCE)))
     column_variable, row_variable = (np.full((len(programs), most), unused, np.uint32) for most in tableau.shape[1:])
     # Unsigned, so that numba need not test for negative indices.
     zones, inside = np.zeros((len(programs), places), np.uint32), np.zeros((len(programs), places))
@@ -67,7 +68,7 @@ def _solver(
         zones[number, : len(one.zones)], inside[number, one.zones] = one.zones, 1.0
     upper = np.zeros(padded_length(unused + 1))
     upper[places : 2 * places], upper[2 * places : unused] = BOUNDLESS, UNLIMITED_MW
-    by_column, by_row = np.zeros(columns.max()), np.zeros(rows.max())
+    by_column, by_row = np.zeros(columns.max()), np.zeros(tableau.shape[2])
     zone_count = np.array([len(one.zones) for one in programs], np.int64)
     return Solver(
         zone_area=np.r_[zone_area, 0],
