@@ -93,6 +93,7 @@ def _new_screen(system: System, floor_mw: Floats, ties_in: bool) -> Screen:
     day_margin, day_relieved = np.zeros((2, levels, days, len(padded(system, 0.0))))
     return Screen(
         zones=len(system.zones),
+        quantum_mw=padded(system, system.supply.quantum_mw),
         links_fail=bool((system.limits.outage_column >= 0).any()),
         floor_mw=padded(system, floor_mw),
         ties_in=ALL_TIES if ties_in else 0,

@@ -2,7 +2,7 @@
 
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats, Hour, Solver
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.lanes import WIDTH, greater, lesser, load, put
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, greater, lesser, load, put
 from tiebenefits.engine.kernels.sharing import (
     BY_AREA,
     BY_ZONE,
@@ -101,6 +101,15 @@ def short_after_help(solver: Solver, now: Hour, needy: int) -> tuple[int, bool]:
         return needy, False
     share(solver, network(solver), now.supply, now.alone, now.helped, BY_AREA)
     return short_areas(solver, now.helped), False
+
+
+@inlined
+def any_zone_short(now: Hour) -> bool:
+    """By itself, with its relief."""
+    found = 0
+    for zones in range(0, len(now.margin), WIDTH):
+        found |= bits(load(now.margin, zones) + load(now.relief, zones) < 0.0)
+    return found != 0
 
 
 @inlined

@@ -19,10 +19,10 @@ from tiebenefits.engine.kernels.arrays import (
     Stores,
     Supply,
 )
-from tiebenefits.engine.kernels.dispatch import areas_at_risk
+from tiebenefits.engine.kernels.dispatch import any_zone_short, areas_at_risk
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
-from tiebenefits.engine.kernels.lanes import WIDTH, bits, lesser, load, load_first, put
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, lesser, load, put
 from tiebenefits.engine.kernels.least_charge import NOT_FULL, RECHARGING, condition, follow_stores
 from tiebenefits.engine.kernels.outages import Trace, draw_year
 from tiebenefits.engine.kernels.reading import read_limits, read_margins
@@ -33,6 +33,7 @@ from tiebenefits.engine.kernels.simplex import restart
 @group
 class Screen(NamedTuple):
     zones: int
+    quantum_mw: Floats  # (zone), and zero in the padding
     links_fail: bool
     floor_mw: Floats  # (zone): the lowest adjustment to be served
     ties_in: int  # the ties that help may count on
@@ -93,29 +94,29 @@ def _expand(screen: Screen, trace: Trace, calendar: Calendar, day: int) -> None:
     screen.expanded[day] = True
 
 
-@inlined
-def _screen_day(
-    solver: Solver, now: Hour, screen: Screen, trace: Trace, limits: Limits, quantum: float, level: int, day: int
-) -> int:
-    """The areas that would be short if all of the day's outages met each zone's worst hour."""
-    suspects = screen.day_areas[day] if screen.milder[level] else -1
-    if suspects == 0:
-        return 0
-    short = 0
+@inner
+def _mark_days(screen: Screen, trace: Trace, level: int, first: int, stop: int) -> None:
+    """Clear `day_areas` where no zone would be short even if all of the day's outages met its worst hour."""
+    for day in range(first, stop):
+        suspects, short = screen.day_areas[day] if screen.milder[level] else -1, 0
+        for zones in range(0, screen.zones if suspects != 0 else 0, WIDTH):
+            outage = load(trace.day_opening, (day, zones)) + load(trace.day_rise, (day, zones))
+            short |= bits(load(screen.day_relieved, (level, day, zones)) < outage * load(screen.quantum_mw, zones))
+        screen.day_areas[day] = suspects if short != 0 else 0
+
+
+@inner
+def _screen_day(solver: Solver, now: Hour, screen: Screen, trace: Trace, limits: Limits, level: int, day: int) -> int:
+    """The areas that would be at risk then."""
     for zones in range(0, len(now.margin), WIDTH):
-        count = screen.zones - zones
-        outage = load_first(trace.day_opening, (day, zones), count) + load_first(trace.day_rise, (day, zones), count)
-        margin = load(screen.day_margin, (level, day, zones)) - outage * quantum
-        relief = load(screen.day_relieved, (level, day, zones)) - load(screen.day_margin, (level, day, zones))
-        put(now.margin, zones, margin)
-        put(now.relief, zones, relief)
-        short |= bits(margin + relief < 0.0)
-    if short == 0:
-        return 0
+        outage = load(trace.day_opening, (day, zones)) + load(trace.day_rise, (day, zones))
+        margin = load(screen.day_margin, (level, day, zones))
+        put(now.margin, zones, margin - outage * load(screen.quantum_mw, zones))
+        put(now.relief, zones, load(screen.day_relieved, (level, day, zones)) - margin)
     for column in range(screen.zones, len(screen.worst_outage)):
         screen.worst_outage[column] = trace.day_opening[day, column] + trace.day_rise[day, column]
     read_limits(solver, limits, screen.worst_outage, day, screen.ties_in)
-    return areas_at_risk(solver, now, suspects, screen.kept_alone)
+    return areas_at_risk(solver, now, screen.day_areas[day], screen.kept_alone)
 
 
 @inner
@@ -132,14 +133,16 @@ def _screen_level(
     weather: int,
     level: int,
 ) -> None:
-    first_day, has_stores = calendar.weather_start[weather], len(stores.zone) > 0
+    first_day, stop = calendar.weather_start[weather], calendar.weather_start[weather + 1]
+    _mark_days(screen, trace, level, first_day, stop)
     begin(stores, calendar, charge, calendar.day_start[first_day])
     previous, joined, state = -1, False, condition(stores, charge)
-    for day in range(first_day, calendar.weather_start[weather + 1]):
-        if not calendar.day_counted[day]:
+    for day in range(first_day, stop):
+        if (screen.day_areas[day] == 0 and not state & RECHARGING) or not calendar.day_counted[day]:
             continue
-        areas = _screen_day(solver, now, screen, trace, limits, supply.quantum_mw, level, day)
-        screen.day_areas[day] = areas
+        if screen.day_areas[day] != 0:
+            screen.day_areas[day] = _screen_day(solver, now, screen, trace, limits, level, day)
+        areas = screen.day_areas[day]
         if areas == 0 and not state & RECHARGING:
             continue
         if not screen.expanded[day]:
@@ -156,10 +159,11 @@ def _screen_level(
                 read_margins(now, supply, screen.floor_mw, screen.outage[hour], hour, calendar.day_month[day], level)
                 if screen.links_fail:
                     read_limits(solver, limits, screen.outage[hour], day, screen.ties_in)
-                short = areas_at_risk(solver, now, suspects, screen.kept_alone)
+                if any_zone_short(now):
+                    short = areas_at_risk(solver, now, suspects, screen.kept_alone)
             screen.hour_areas[hour], previous = short, hour
             keep, joined = short != 0, joined and (any_kept or state != 0)
-            if has_stores and (keep or state & NOT_FULL):
+            if len(stores.zone) > 0 and (keep or state & NOT_FULL):
                 keep = not follow_stores(solver, now, stores, charge, screen.outage[hour], short, hour)
                 state = condition(stores, charge)
             if keep:
