@@ -30,7 +30,7 @@ from tiebenefits.engine.kernels.resting import advance, all_full, charge_if_free
 from tiebenefits.engine.kernels.sharing import CLEAR_MW, gap_mw, sum_in
 from tiebenefits.engine.kernels.storage import operate
 
-SLOTS = 256
+SLOTS = 2048
 
 
 @group

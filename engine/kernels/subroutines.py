@@ -16,7 +16,7 @@ from numba.core.registry import cpu_target
 from numba.core.typing import signature
 from numba.extending import lower_builtin, type_callable
 
-from tiebenefits.engine.kernels.indexing import ForwardIndexCompiler
+from tiebenefits.engine.kernels.short_loops import ShortLoopCompiler
 
 
 class _UnfinishedLibrary(JITCodeLibrary):
@@ -38,7 +38,7 @@ def subroutine(function: Callable[..., Any], *, inline: bool) -> Callable[..., A
         target = cpu_target.target_context
         library = _UnfinishedLibrary(target.codegen(), function.__qualname__)
         return compiler.compile_extra(
-            cpu_target.typing_context, target, function, arguments, None, flags, {}, library, ForwardIndexCompiler
+            cpu_target.typing_context, target, function, arguments, None, flags, {}, library, ShortLoopCompiler
         )
 
     @type_callable(function)

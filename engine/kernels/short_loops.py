@@ -1,6 +1,6 @@
-"""A numba compiler for code that never counts from the end of an array.
+"""A numba compiler for short loops that never count from the end of an array.
 
-Numba otherwise tests every index for a negative value, which is much of the work in a short loop.
+Numba would test every index for a negative value, and LLVM would unroll each loop. Both cost more than the loop.
 """
 
 from typing import Any
@@ -23,6 +23,10 @@ def _without_sign(signature: Any) -> Any:
 
 
 class _Lower(lowering.Lower):
+    def setup_function(self, fndesc: Any) -> None:
+        super().setup_function(fndesc)
+        self.function.attributes.add("optsize")
+
     def lower_getitem(self, resty: Any, expr: Any, value: Any, index: Any, signature: Any) -> Any:
         return super().lower_getitem(resty, expr, value, index, _without_sign(signature))
 
@@ -32,14 +36,14 @@ class _Lower(lowering.Lower):
 
 @register_pass(mutates_CFG=True, analysis_only=False)
 class _Lowering(typed_passes.BaseNativeLowering):
-    _name: Any = "lowering_with_forward_indices"
+    _name: Any = "short_loop_lowering"
 
     @property
     def lowering_class(self) -> Any:
         return _Lower
 
 
-class ForwardIndexCompiler(compiler.CompilerBase):
+class ShortLoopCompiler(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.passes = [
