@@ -11,12 +11,12 @@ import numpy as np
 
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats, Integers
 
-_SAME = 1 + 1e-8  # Probabilities are rounded, so sums that should be equal may differ by this much.
+SAME = 1 + 1e-8  # Probabilities are rounded, so sums that should be equal may differ by this much.
 
 
 def least_supply(supply_mw: Floats, isolated_days: Floats, days: Floats) -> Floats:
     """The first of the rising `supply_mw` at which `isolated_days` is at most `days`; infinity if there is none."""
-    return np.r_[supply_mw, np.inf][np.searchsorted(-isolated_days, -days * _SAME)]
+    return np.r_[supply_mw, np.inf][np.searchsorted(-isolated_days, -days * SAME)]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from tiebenefits.engine.confidence import Z_95
 from tiebenefits.engine.draws import Draws
+from tiebenefits.engine.equivalent import SAME
 from tiebenefits.engine.evaluate import BLOCKS, lost_areas, shortfalls
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.sample import Sample
@@ -16,7 +17,6 @@ from tiebenefits.engine.uncertainty import Resamples
 
 Metric = Literal["lole", "eue"]
 
-_SAME = 1e-9  # Risks that differ by less than this share differ only by rounding.
 _TOLERANCE_MW = 0.005
 _SHARE = 1e-4  # A large value is found to within this share of itself.
 _WORTH_NARROWING = 0.4
@@ -82,10 +82,10 @@ class Curve:
         return found
 
     def meets(self, added_mw: float, target: float) -> bool:
-        return bool(self.by_block(added_mw).sum() <= target * (1 + _SAME))
+        return bool(self.by_block(added_mw).sum() <= target * SAME)
 
     def equals(self, added_mw: float, target: float) -> bool:
-        return bool(abs(self.by_block(added_mw).sum() - target) <= target * _SAME)
+        return bool(target / SAME <= self.by_block(added_mw).sum() <= target * SAME)
 
     def least_mw(self, target: float, start_mw: float, step_mw: float, precision: float = 0.0) -> float:
         """The least MW that brings the risk down to `target`, or else the nearer bound.
@@ -124,7 +124,7 @@ class Curve:
     def standard_error_mw(self, found_mw: float, target_by_block: Floats) -> float:
         """Woodruff's method: the MW at the ends of the paired difference's 95% interval. It needs no slope."""
         error = self.error_of_sum(self.by_block(found_mw) - target_by_block)
-        if error <= _SAME * target_by_block.sum():
+        if error <= (SAME - 1) * target_by_block.sum():
             return 0.0
         halves, cut_off = [], []
         for side in (-1, 1):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tiebenefits.engine.confidence import Z_95
 from tiebenefits.engine.draws import Draws
+from tiebenefits.engine.equivalent import SAME
 from tiebenefits.engine.evaluate import block_loss_days, lost_areas
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import Pool
@@ -31,8 +32,7 @@ class Impact:
 
 def loss_days(pool: Pool, system: System, seed: int, years: int) -> Floats:
     """The study area's days of lost load in each block of years, with the system as it is."""
-    parts = Draws(pool, system, seed, years).ask(block_loss_days, system.no_adjustment)
-    return np.sum(parts, axis=0)[:, system.study]
+    return Draws(pool, system, seed, years).block_days(system.no_adjustment)[0, :, system.study]
 
 
 def _spells_with_loss(system: System, sample: Sample, adjustment: Floats) -> Sample:
@@ -65,6 +65,7 @@ class _Removal:
 
     def least_mw(self, target_days: float, guess_mw: float = 0.0, tolerance_mw: float = _TOLERANCE_MW) -> float | None:
         """The least removal that brings loss days up to the target, or None if removing everything does not."""
+        target_days /= SAME
         high = min(max(guess_mw + _FIRST_STEP * self.total_mw, *self.tried, 0.0), self.total_mw)
         # Asking about the largest removal first lets one sample answer for all the smaller ones.
         while self.days(high).sum() < target_days:

@@ -9,6 +9,7 @@ import numpy as np
 
 from tiebenefits.engine.calibration.search import GRID_MW
 from tiebenefits.engine.draws import split_years
+from tiebenefits.engine.equivalent import SAME
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import LocalPool, Pool
 from tiebenefits.engine.requirements.stress import Stress, curve_sums, days_lost, draw_under, undecided
@@ -18,7 +19,6 @@ from tiebenefits.engine.uncertainty import Resamples
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.schemas.settings import Simulation
 
-_SAME = 1 + 1e-9
 _PILOTS = ((8, 0.02), (160, 0.005))  # years, and the first step as a share of the peak
 _DAYS_IN_ONE_JOB = 500
 _MOST_RECORDS = 1e8
@@ -91,18 +91,18 @@ class Trials:
         """The most MW, to a thousandth, at which LOLE is within the goal; or else the bound that was reached."""
         lowest, highest = bounds_mw
         low = high = min(max(start_mw, lowest), highest)
-        while self.lole(high) <= goal * _SAME:
+        while self.lole(high) <= goal * SAME:
             if high >= highest:
                 return highest
             low, high, step_mw = high, min(high + step_mw, highest), step_mw * 1.6
-        while self.lole(low) > goal * _SAME:
+        while self.lole(low) > goal * SAME:
             if low <= lowest:
                 return lowest
             high, low, step_mw = low, max(low - step_mw, lowest), step_mw * 1.6
         while (self.lole(high) - self.lole(low)) * self.years > _DAYS_IN_ONE_JOB and high - low > 1:
             middle = (low + high) / 2
-            low, high = (middle, high) if self.lole(middle) <= goal * _SAME else (low, middle)
-        spare_days = (goal * _SAME - self.lole(low)) * self.years
+            low, high = (middle, high) if self.lole(middle) <= goal * SAME else (low, middle)
+        spare_days = (goal * SAME - self.lole(low)) * self.years
         parts = self.submit(undecided, self.stress, low, high)
         return self.pool.gather([self.pool.submit(_bisect, self.shared, self.stress, low, high, spare_days, *parts)])[0]
 
@@ -161,4 +161,4 @@ def _bisect(system: System, stress: Stress, low_mw: float, high_mw: float, spare
 def _round_step(mw: float) -> float:
     """The largest round number that is no more than this."""
     power = 10.0 ** math.floor(math.log10(mw))
-    return max(digit * power for digit in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8) if digit * power <= mw * _SAME)
+    return max(digit * power for digit in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8) if digit * power <= mw * SAME)

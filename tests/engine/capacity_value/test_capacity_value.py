@@ -186,3 +186,11 @@ def test_what_cannot_be_measured_is_blank_and_says_why():
     assert np.isnan(ample.figures["efc_mw"])
     assert ample.figures["elcc_mw"] == pytest.approx(2000)
     assert "has no EFC" in ample.warnings[0]
+
+
+def test_equal_risks_are_equal_however_their_probabilities_were_rounded():
+    """With it, one day is lost at 0.001 + 0.002. With 10 MW in its place, three days are lost at 0.001."""
+    levels = rows("level probability area multiplier", (1, 0.997, "A", 1), (2, 0.002, "A", 1.1), (3, 0.001, "A", 1.2))
+    units = pd.concat([fleet("A", 1, 100.0), unit(30, 0.0, rating_profile="sun")])
+    case = make_case(hourly(A=at_five([100] * 3)), units, profiles=hourly(sun=at_five([0, 1, 1])), load_levels=levels)
+    assert valued(case, years=20).figures["efc_mw"] == pytest.approx(10, abs=0.01)

@@ -177,3 +177,10 @@ def test_years_may_differ_in_zones_dates_and_profiles():
     icr = result.tables["icr_changes"]["icr_mw"]
     assert (icr.iloc[0], icr.iloc[-1]) == pytest.approx((490 * 250 / 400, 300), abs=0.005)
     assert icr.iloc[-1] == result.summary["requirements"]["icr_mw"]
+
+
+def test_a_lole_exactly_at_the_target_meets_it():
+    """100 days at a chance of 0.001, which the engine's grid of probabilities rounds up."""
+    levels = rows("level probability area multiplier", ("usual", 0.999, "A", 1.0), ("high", 0.001, "A", 1.2))
+    case = certain(hourly("2021-06-01", City=[100] * 2400, Land=[200] * 2400), load_levels=levels)
+    assert mw(figures(case), "alcc") == (100,)
