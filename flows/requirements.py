@@ -9,11 +9,10 @@ from tiebenefits.flows.requirements_method import capacity_requirements
 from tiebenefits.flows.study import flow_context
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.output import Result, check_destination, write_result
-from tiebenefits.tasks.report import markdown_table
 from tiebenefits.tasks.requirements.display import headline_tables
 from tiebenefits.tasks.requirements.reading import read_years
 from tiebenefits.tasks.requirements.stages import STAGE
-from tiebenefits.tasks.stages import STUDY_STAGES, log, publish_markdown
+from tiebenefits.tasks.stages import STUDY_STAGES, log, publish_table
 
 # The command reads the cases while the server starts. As parameters, their tables would be sent to the server.
 already_read: ContextVar[tuple[Case, Case | None] | None] = ContextVar("already_read", default=None)
@@ -50,5 +49,5 @@ def requirements_flow(
     for warning in result.summary["warnings"]:
         log(warning, warning=True)
     for name, table in headline_tables(result.tables).items():
-        publish_markdown(name.replace("_", "-"), markdown_table(table), table.caption)
+        publish_table(name, table, table.caption)
     return result

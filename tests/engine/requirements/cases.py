@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.optimize import bisect
 
 from tests.engine.cases import fleet, hourly, make_case, rows
+from tests.engine.convolution import available, chance_below
 from tiebenefits.engine.pool import LocalPool
 from tiebenefits.flows.requirements_method import capacity_requirements
 from tiebenefits.tasks.study.runner import InMemory
@@ -54,21 +55,9 @@ def figures(case):
     return found(case).summary["requirements"]
 
 
-def available(units):
-    """The probability of each whole MW."""
-    probability = np.ones(1)
-    for mw, eford in zip(units["capacity_mw"].astype(int), units["eford"], strict=True):
-        probability = eford * np.pad(probability, (0, mw)) + (1 - eford) * np.pad(probability, (mw, 0))
-    return probability
-
-
-def _below(probability, mw):
-    return np.r_[0, probability.cumsum()][np.clip(np.ceil(mw - 1e-6).astype(int), 0, len(probability))]
-
-
 def one_bus_lole(units, scale=1.0, firm_load_mw=0.0, load=PEAKS):
     total, probability = load["City"] + load["Land"], available(units)
-    return sum(p * _below(probability, total * m * scale + firm_load_mw).sum() for p, m in LEVELS)
+    return sum(p * chance_below(probability, total * m * scale + firm_load_mw).sum() for p, m in LEVELS)
 
 
 def two_bus_lole(units, zone, limit_mw, firm_load_mw):
@@ -78,7 +67,7 @@ def two_bus_lole(units, zone, limit_mw, firm_load_mw):
     lole = 0.0
     for p, m in LEVELS:
         need = (PEAKS[zone] * m + firm_load_mw[zone])[:, None] - np.arange(len(own))
-        short = _below(rest, need + (PEAKS[other] * m + firm_load_mw[other])[:, None])
+        short = chance_below(rest, need + (PEAKS[other] * m + firm_load_mw[other])[:, None])
         lole += p * (np.where(need > limit_mw + 1e-6, 1.0, short) @ own).sum()
     return lole
 
