@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from prefect import flow
 from prefect.runtime import flow_run
 
 from tiebenefits.flows.method import tie_benefits
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.cluster import DaskPool
 from tiebenefits.tasks.orchestration.abandoned import marked_running
+from tiebenefits.tasks.orchestration.plain_flow import plain_flow
 from tiebenefits.tasks.output import Result, check_destination, write_result
 from tiebenefits.tasks.report import Table
 from tiebenefits.tasks.report.study.system import calibration_table
@@ -37,7 +37,7 @@ def flow_context(
         yield Context(runner, pool, progress, pool.warm_up)
 
 
-@flow(name="tie-benefits", persist_result=False)
+@plain_flow("tie-benefits")
 def study_flow(
     case: str,
     out: str,
@@ -60,7 +60,7 @@ def study_flow(
     given = already_read.get() or read_with_overrides(case, "study", years, seed)
     with flow_context(given, workers, scheduler) as context:
         result = tie_benefits(context, given)
-    write_result(result, Path(out))
+    write_result(result, Path(out), reuse_files=True)
     _publish(result)
     return result
 

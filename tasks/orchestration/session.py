@@ -7,11 +7,11 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from tiebenefits.schemas.errors import ServiceError
 from tiebenefits.tasks.orchestration import records, settings
 from tiebenefits.tasks.orchestration.local_server import LocalServer, lasting_server_url
+from tiebenefits.tasks.orchestration.postponed import postpone_unused_modules
 
 CONNECT_SECONDS = 10
 
@@ -39,6 +39,7 @@ class Server:
 
         from tiebenefits.tasks.orchestration.abandoned import close_abandoned_runs
 
+        _resume_collecting_garbage()
         if self.started is not None:
             self.started.wait()
         elif not self.answered:
@@ -48,12 +49,14 @@ class Server:
     def _greet(self) -> None:
         import httpx
         from prefect import get_client
-        from prefect.settings import temporary_settings
+        from prefect.context import SettingsContext, get_settings_context
 
-        at_once: Any = {"client.max_retries": 0, "client.server_version_check_enabled": False}
+        # Not `temporary_settings`, which reads and checks every setting again.
+        usual = get_settings_context()
+        at_once = usual.settings.client.model_copy(update={"max_retries": 0, "server_version_check_enabled": False})
         try:
             with (
-                temporary_settings(at_once),
+                SettingsContext(profile=usual.profile, settings=usual.settings.model_copy(update={"client": at_once})),
                 get_client(sync_client=True, httpx_settings={"timeout": CONNECT_SECONDS}) as client,
             ):
                 client.hello()
@@ -72,8 +75,9 @@ def prefect_session(*, lasting_port: int | None = None) -> Iterator[Server]:
     the UI and the scheduler, and other commands find it.
     """
     settings.apply(settings.client_defaults())
+    postpone_unused_modules()
     with ExitStack() as stack:
-        _collect_garbage_rarely(stack)
+        _pause_collecting_garbage(stack)
         if api_url := settings.configured_api_url():
             server = Server(api_url)
         else:
@@ -92,11 +96,19 @@ def prefect_session(*, lasting_port: int | None = None) -> Iterator[Server]:
             raise
 
 
-def _collect_garbage_rarely(stack: ExitStack) -> None:
+def _pause_collecting_garbage(stack: ExitStack) -> None:
     """Imports make a million lasting objects. Searching them for cycles, then and at exit, is a quarter of a rerun."""
     stack.callback(gc.set_threshold, *gc.get_threshold())
+    stack.callback(gc.enable)
     gc.set_threshold(200_000)
+    gc.disable()
     atexit.register(gc.freeze)
+
+
+def _resume_collecting_garbage() -> None:
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
 
 
 def _deliver_records(server: Server) -> None:

@@ -23,17 +23,22 @@ from tiebenefits.tasks.output.destination import (
 from tiebenefits.tasks.output.formats import csv_bytes, json_bytes, parquet_bytes, parquet_frame
 from tiebenefits.tasks.output.result import INPUTS, REPORT, RESULT_FORMAT, RUN, SUMMARY, WORKBOOK, Result
 from tiebenefits.tasks.output.swap import locked, swap, when_settled
-from tiebenefits.tasks.output.workbook import fits_excel, workbook_bytes
-from tiebenefits.tasks.report.page import render_page
+from tiebenefits.tasks.output.unchanged import files_made_from, sealed, source_digest
 
 _PARQUET_ONLY = "replicates"
 
 
-def write_result(result: Result, out: Path | str) -> None:
-    """Put `result` in `out` in place of any earlier one. If this fails, the folder is as it was."""
+def write_result(result: Result, out: Path | str, *, reuse_files: bool = False) -> None:
+    """Put `result` in `out` in place of any earlier one. If this fails, the folder is as it was.
+
+    `reuse_files` saves making them again when `out` has the same result. It is for a report that depends only on the
+    case, summary and tables.
+    """
     out = Path(out)
     check_destination(out)
-    files = _render(result)
+    source = source_digest(result) if reuse_files else None
+    files = (files_made_from(source, out) if source else None) or _render(result)
+    files[RUN] = _record(result, files, source)
     out.mkdir(parents=True, exist_ok=True)
     with locked(out):
         check_names(out, files)
@@ -48,6 +53,9 @@ def write_result(result: Result, out: Path | str) -> None:
 
 
 def _render(result: Result) -> dict[str, bytes]:
+    from tiebenefits.tasks.output.workbook import fits_excel, workbook_bytes
+    from tiebenefits.tasks.report.page import render_page
+
     summary = {**result.summary, "format": RESULT_FORMAT}
     sheets = {name: frame for name, frame in result.tables.items() if name != _PARQUET_ONLY and fits_excel(frame)}
     files = {SUMMARY: json_bytes(summary), WORKBOOK: workbook_bytes(summary, sheets)}
@@ -58,13 +66,19 @@ def _render(result: Result) -> dict[str, bytes]:
         files[REPORT] = render_page(result.report, summary, result.run).encode()
     if unusable := [name for name in files if not FILE_NAME.fullmatch(name)]:
         raise ValueError(f"A result's tables need plain names, unlike {unusable}")
+    return files
+
+
+def _record(result: Result, files: Mapping[str, bytes], source: str | None) -> bytes:
+    hashes = {name: _hash(content) for name, content in files.items()}
     record = {
         "format": RESULT_FORMAT,
         "written": datetime.now(UTC).isoformat(timespec="seconds"),
         "tables": list(result.tables),
-        "files": {name: _hash(content) for name, content in files.items()},
+        "files": hashes,
+        "source": sealed(source, hashes) if source else None,
     }
-    return files | {RUN: json_bytes({**result.run, **record})}
+    return json_bytes({**result.run, **record})
 
 
 def _hash(content: bytes) -> str:

@@ -32,11 +32,12 @@ def build_result(
     warnings: Iterable[str] = (),
     stages: Mapping[str, Any] | None = None,
     flow_run_id: object = None,
+    hashes: Mapping[str, str] | None = None,
 ) -> Result:
     """Complete a command's own figures with the case's name, note, warnings, input hashes and the versions in use.
 
     `kind` is the command's name. `report` is a `Report`, or a function of (case, summary, tables, run) such as
-    `study_report`. The case's own warnings are added to `warnings`.
+    `study_report`. The case's own warnings are added to `warnings`. `hashes` has any `input_digest` already known.
     """
     settings = case.settings
     doubts = [*sorted(map(_without_place, case.warnings)), *summary.get("warnings", ()), *warnings]
@@ -48,7 +49,7 @@ def build_result(
         "stages": dict(stages or {}),
         "flow_run_id": None if flow_run_id is None else str(flow_run_id),
         "versions": versions(),
-        "inputs": {name: input_digest(name, frame) for name, frame in given.items()}
+        "inputs": {name: (hashes or {}).get(name) or input_digest(name, frame) for name, frame in given.items()}
         | {name: digest(values) for name, values in sections.items()},
         "settings": {
             f"{section}.{key}".removeprefix("settings.").removeprefix("general."): value

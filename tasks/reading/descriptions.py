@@ -3,9 +3,13 @@
 `python -m tiebenefits.tasks.reading.descriptions docs/case-format.md` writes the reference page.
 """
 
+import ast
+import inspect
 import json
 import sys
 from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
@@ -15,9 +19,9 @@ from tiebenefits.schemas.case import TABLES
 from tiebenefits.schemas.columns import Column, Table
 from tiebenefits.schemas.project.tables import PROJECT_TABLES
 from tiebenefits.schemas.requirements import REQUIREMENT_TABLES
-from tiebenefits.schemas.settings import CASE_FORMAT
+from tiebenefits.schemas.settings import CASE_FORMAT, Settings
 from tiebenefits.schemas.tables import STUDY_TABLES
-from tiebenefits.tasks.reading.settings import described_settings
+from tiebenefits.tasks.reading.settings import described_settings, section_of
 
 _KINDS = {"integer": "whole number", "flag": "true or false", "timestamp": "date and time"}
 _TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text", tuple: "list", dict: "table"}
@@ -69,9 +73,28 @@ def blank_means(column: Column) -> str:
 
 def setting_rows() -> list[SettingRow]:
     return [
-        SettingRow(name, " ".join((field.description or "").split()), _allowed(field), _default(field))
+        SettingRow(name, _meaning(name), _allowed(field), _default(field))
         for name, field in described_settings().items()
     ]
+
+
+def _meaning(setting: str) -> str:
+    *sections, name = setting.split(".")
+    model: Any = Settings
+    for section in sections:
+        model = section_of(model.model_fields[section])
+    return " ".join(_docstrings(model).get(name, "").split())
+
+
+@cache
+def _docstrings(model: type) -> dict[str, str]:
+    """Pydantic can read these too, but would do so at every start."""
+    source: Any = ast.parse(inspect.getsource(model)).body[0]
+    return {
+        ast.unparse(field.target): ast.literal_eval(following.value)
+        for field, following in pairwise(source.body)
+        if isinstance(field, ast.AnnAssign) and isinstance(following, ast.Expr)
+    }
 
 
 def _default(field: FieldInfo) -> str:

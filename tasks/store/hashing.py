@@ -120,10 +120,12 @@ def _array(array: np.ndarray) -> _Chunks:
     kind = array.dtype.kind
     if kind in "OUST" or array.dtype.names:
         yield _tagged("objects", array.shape)
-        for item in array.ravel().tolist():
-            if type(item) is str:
-                yield _tagged("text", item)
-            else:
+        items = array.ravel().tolist()
+        if set(map(type, items)) == {str}:
+            texts = {item: _tagged("text", item) for item in set(items)}
+            yield b"".join(map(texts.__getitem__, items))
+        else:
+            for item in items:
                 yield from _encode(item)
         return
     if kind == "f":

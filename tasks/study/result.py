@@ -84,10 +84,8 @@ def study_result(
             "allocation reads were simulated. The tie benefits are the same."
         )
     shown = {name: table for name, table in tables.items() if name not in _WORKING_TABLES}
-    stages, flow_run_id = record["stages"], record["flow_run_id"]
-    result = build_result(
-        case, "run", summary, shown, report=study_report, warnings=warnings, stages=stages, flow_run_id=flow_run_id
-    )
+    hashes = annual.tasks.loaded.hashes
+    result = build_result(case, "run", summary, shown, report=study_report, warnings=warnings, hashes=hashes)
     return replace(result, run={**result.run, **record})
 
 

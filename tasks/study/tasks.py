@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -128,10 +129,12 @@ class StudyTasks:
             states, zone_mw = self.states[first : first + _STATES_AT_ONCE], calibrated.values["zone_mw"]
             return simulate_states(self.case, self.sample.draws, zone_mw, states, self.context.progress)
 
+        ties = list(self.case["ties"]["tie"])
+
         def simulate(number: int) -> Made:
-            ties, place = self.case["ties"]["tie"], number % _STATES_AT_ONCE
-            inputs = self._at(calibrated) | {"state": sorted(ties[self.states[number]])}
-            title = state_name(list(ties), self.states[number])
+            place = number % _STATES_AT_ONCE
+            inputs = self._at(calibrated) | {"state": sorted(compress(ties, self.states[number]))}
+            title = state_name(ties, self.states[number])
             return self.run("states", title, inputs, lambda: {"state_days": batch(number - place)[place]})
 
         return [simulate(number) for number in range(len(self.states))]

@@ -1,6 +1,7 @@
 """The report's headlines and the order of its sections. A section appears when its tables do."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -35,17 +36,33 @@ _SECTIONS = (
 )
 
 
+class _Sections(Sequence[Section]):
+    """Made when first read, which they never are if the page exists already."""
+
+    def __init__(self, material: Material) -> None:
+        self._material = material
+
+    @cached_property
+    def _made(self) -> list[Section]:
+        return [Section(title, blocks) for title, make in _SECTIONS if (blocks := make(self._material))]
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._made[index]
+
+    def __len__(self) -> int:
+        return len(self._made)
+
+
 def study_report(
     case: Case, summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], run: Mapping[str, Any]
 ) -> Report:
     """The report of `run`, `assess`, `allocate` or `reconfigure`. The page itself adds what is in `run`."""
     material = Material(case, summary, tables)
-    sections = [Section(title, blocks) for title, make in _SECTIONS if (blocks := make(material))]
     allocated = "total_mw" in summary
     topic = "Tie benefits" if allocated else "Reliability"
     topic += f" of {material.study_area}" if material.study_area else ""
     headlines = _benefit_headlines(summary) if allocated else _reliability_headlines(material)
-    return Report(summary.get("name") or topic, headlines, sections, f"{topic} · {_basis(summary)}")
+    return Report(summary.get("name") or topic, headlines, _Sections(material), f"{topic} · {_basis(summary)}")
 
 
 def _basis(summary: Mapping[str, Any]) -> str:

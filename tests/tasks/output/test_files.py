@@ -98,3 +98,51 @@ def test_neither_summary_nor_hashes_depend_on_row_order_or_on_where_files_are():
     assert first.summary == second.summary
     assert first.summary["warnings"] == ["units: looks odd"]
     assert first.run["inputs"] == second.run["inputs"]
+
+
+def files_in(folder):
+    paths = (path for path in folder.rglob("*.*") if path.name != "run.json")
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+class Unread(list):
+    def __iter__(self):
+        raise AssertionError("the page was made again")
+
+
+def test_the_files_of_the_same_result_are_not_made_again(written, tmp_path):
+    result, fresh = written
+    write_result(result, tmp_path, reuse_files=True)
+    run, report = {**result.run, "flow_run_id": "later"}, replace(result.report, sections=Unread())
+    write_result(replace(result, run=run, report=report), tmp_path, reuse_files=True)
+    assert files_in(tmp_path) == files_in(fresh)
+    assert read_result(tmp_path).run["flow_run_id"] == "later"
+
+
+def test_files_are_made_again_after_any_damage(written, tmp_path):
+    def unlist():
+        run = json.loads((tmp_path / "run.json").read_bytes())
+        del run["files"]["states.csv"]
+        (tmp_path / "states.csv").unlink()
+        (tmp_path / "run.json").write_text(json.dumps(run))
+
+    result, fresh = written
+    write_result(result, tmp_path, reuse_files=True)
+    for damage in ((tmp_path / "results.xlsx").unlink, lambda: (tmp_path / "report.html").write_text("x"), unlist):
+        damage()
+        write_result(result, tmp_path, reuse_files=True)
+        assert files_in(tmp_path) == files_in(fresh)
+
+
+def test_files_are_made_again_after_any_change(written, tmp_path):
+    result, _ = written
+    write_result(result, tmp_path, reuse_files=True)
+    for change in (
+        {"summary": {**result.summary, "warnings": ["New."]}},
+        {"tables": {**result.tables, "replicates": pd.DataFrame({"x": [2.0]})}},
+        {"inputs": {**result.inputs, "units": result.inputs["units"].iloc[::-1]}},
+        {"run": {**result.run, "settings": {"simulation.seed": 7}}},
+    ):
+        before, result = files_in(tmp_path), replace(result, **change)
+        write_result(result, tmp_path, reuse_files=True)
+        assert files_in(tmp_path) != before
