@@ -28,6 +28,8 @@ def install(*, development: bool) -> None:
         venv.create(ENVIRONMENT, with_pip=True)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     uv = [PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON]
+    # Compiling every library takes longer than installing it, and Python compiles the part that is used, if it may.
+    uv.append("--compile-bytecode" if sys.dont_write_bytecode else "--no-compile-bytecode")
     project = ["--constraint", "constraints.txt", "--editable", ".[dev]" if development else "."]
     # uv is ten times as fast, but only pip knows about a company's own package index.
     attempt = subprocess.run([*pip, "uv"], capture_output=True, check=False)
@@ -45,7 +47,8 @@ def main(arguments: list[str]) -> int:
     if command == "setup":
         return 0
     if command == "test":
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", "2", "--dist", "loadfile", *arguments[1:]], cwd=ROOT)
+        sharing = ["-n", "2", "--dist", "loadgroup", "--no-loadscope-reorder"]
+        return subprocess.call([PYTHON, "-m", "pytest", *sharing, *arguments[1:]], cwd=ROOT)
     with subprocess.Popen([str(PROGRAMS / "tiebenefits"), command, *arguments[1:]]) as child:
         while True:
             try:

@@ -1,5 +1,6 @@
 """Fixtures that every test folder shares."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -8,6 +9,21 @@ from hypothesis import HealthCheck, settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests fill the cores already.
+gc.set_threshold(200_000)
+
+
+def _needs_services(test):
+    return not {"prefect_server", "dask_cluster"}.isdisjoint(test.fixturenames)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process starts the server and the cluster, and takes their tests, the longest share, first."""
+    items.sort(key=lambda test: not _needs_services(test))
+    for test in items:
+        test.add_marker(pytest.mark.xdist_group("services" if _needs_services(test) else test.path.stem))
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -14,6 +14,14 @@ import httpx
 import psutil
 
 TIEBENEFITS = [sys.executable, "-m", "tiebenefits.flows.cli"]
+# Dask's watch on itself would take a tenth of a core for as long as the tests last.
+_RESTFUL_DASK = {
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL": "10s",
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__GIL__ENABLED": "False",
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "DASK_DISTRIBUTED__WORKER__MEMORY__MONITOR_INTERVAL": "10s",
+}
 
 
 def run_command(*arguments, **options):
@@ -119,7 +127,7 @@ class DaskCluster:
             process = subprocess.Popen(
                 [sys.executable, "-m", "dask", role, *loopback, *map(str, options)],
                 cwd=folder,
-                env=without_server(folder / "home") | environment,
+                env=without_server(folder / "home") | _RESTFUL_DASK | environment,
                 stdout=log,
                 stderr=log,
             )

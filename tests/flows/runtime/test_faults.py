@@ -147,6 +147,7 @@ def test_a_full_disk_is_a_clear_error_and_spares_the_earlier_result(case, clean,
     done = run_command(
         *("run", case, "--out", out, "--seed", 2, "--scheduler", scheduler),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},  # Python 3.11 would leave truncated files of bytecode.
     )
     assert (done.returncode, "Traceback" in done.stderr) == (1, False), done.stderr
     assert "the disk is full" in done.stderr
