@@ -53,10 +53,13 @@ def decimal_mark(columns: Sequence[Any], delimiter: str | None, setting: str | N
     texts = [column for column in columns if column.dtype == object]
     if mark := shown_mark(cell for row in zip(*texts, strict=True) for cell in row):
         return mark
-    commas = any(isinstance(cell, str) and "," in cell for column in texts for cell in column)
+
+    def holds(sign: str) -> bool:
+        return any(isinstance(cell, str) and sign in cell for column in texts for cell in column)
+
     if delimiter == ",":
-        return (setting or ".") if commas else "."
-    return setting or ("." if delimiter is None and not commas else None)
+        return (setting or ".") if holds(",") else "."
+    return setting or ("." if delimiter is None and not holds(",") and not holds(".") else None)
 
 
 def read_numbers(cells: Any, mark: str | None) -> tuple[np.ndarray, np.ndarray, dict[int, str]]:

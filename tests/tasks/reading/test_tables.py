@@ -223,6 +223,13 @@ def test_a_broken_cell_in_a_workbook_does_not_pass_for_a_blank(tmp_path, cell):
         read_table(path, UNITS)
 
 
+def test_text_in_a_workbook_that_could_hold_thousands_is_not_guessed(tmp_path):
+    path = write_sheets(tmp_path / "units.xlsx", units=[HEADER.split(","), ["A", "Z", "1.250", 0], ["B", "Z", 900, 0]])
+    with pytest.raises(InputError, match="could hold decimals or thousands"):
+        read_table(path, UNITS)
+    assert read_table(path, UNITS, Settings(reading=Reading(decimal_mark=","))).loc[2, "capacity_mw"] == 1250
+
+
 def test_merged_cells_apply_to_each_of_their_rows(tmp_path):
     path = write_sheets(tmp_path / "zones.xlsx", zones=[["zone", "area"], ["A", "X"], ["B"]])
     book = openpyxl.load_workbook(path)
