@@ -6,7 +6,7 @@ import threading
 from types import ModuleType
 from typing import Any
 
-UNUSED = ("prefect.blocks.notifications", "prefect.blocks.webhook", "jsonschema")
+UNUSED = ("prefect.blocks.notifications", "prefect.blocks.webhook", "jsonschema", "coolname")
 
 _lock = threading.Lock()
 
@@ -26,3 +26,5 @@ class _Postponed(ModuleType):
 def postpone_unused_modules() -> None:
     for name in UNUSED:
         sys.modules.setdefault(name, _Postponed(name))
+    # httpx does without its own command line if this import fails.
+    sys.modules.setdefault("httpx._main", None)  # type: ignore[arg-type]

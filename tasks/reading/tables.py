@@ -92,7 +92,7 @@ def finished(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     for column in table.columns:
         if column.kind == "months":
             frame[column.name] = frame[column.name].where(frame[column.name].notna(), float("nan"))
-    return frame.astype({**dates, **flags})
+    return frame.astype(dates | flags) if dates or flags else frame
 
 
 def _descriptions(table: Table, matched: Matched) -> dict[str, tuple[int, Column]]:
