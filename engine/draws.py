@@ -42,7 +42,7 @@ class Draws:
         self.floor_mw: Floats | None = None
         self.headroom_mw = system.no_adjustment  # how far below a request a new floor is set
         self.chunks: list[Any] = []
-        self._known: dict[tuple[bytes, int], Floats] = {}
+        self._known: dict[bytes, Floats] = {}
 
     def adopt(self, floor_mw: Floats, spans: Sequence[range], chunks: Sequence[Any]) -> None:
         """Use chunks that were drawn earlier, from year 0 on, and draw any years that they lack."""
@@ -84,15 +84,15 @@ class Draws:
     def ask(self, job: Callable[..., Any], adjustments: Floats, *arguments: Any, years: int | None = None) -> list[Any]:
         return self.pool.gather(self.submit(job, adjustments, *arguments, years=years))
 
-    def block_days(self, adjustments: Floats, years: int | None = None) -> Floats:
+    def block_days(self, adjustments: Floats) -> Floats:
         """(adjustment, block, area): expected days of lost load, with all ties in."""
-        points, years = np.atleast_2d(adjustments), years or self.years
-        new = np.array([point for point in points if (point.tobytes(), years) not in self._known])
+        points = np.atleast_2d(adjustments)
+        new = np.array([point for point in points if point.tobytes() not in self._known])
         if len(new):
-            found = np.sum(self.ask(_block_days, new, years=years), axis=0)
-            self._known.update(((point.tobytes(), years), days) for point, days in zip(new, found, strict=True))
-        return np.array([self._known[point.tobytes(), years] for point in points])
+            found = np.sum(self.ask(_block_days, new), axis=0)
+            self._known.update((point.tobytes(), days) for point, days in zip(new, found, strict=True))
+        return np.array([self._known[point.tobytes()] for point in points])
 
-    def lole(self, adjustments: Floats, years: int | None = None) -> Floats:
+    def lole(self, adjustments: Floats) -> Floats:
         """(adjustment, area), with all ties in."""
-        return self.block_days(adjustments, years).sum(axis=1) / (years or self.years)
+        return self.block_days(adjustments).sum(axis=1) / self.years

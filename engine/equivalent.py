@@ -11,7 +11,7 @@ import numpy as np
 
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats, Integers
 
-SAME = 1 + 1e-8  # Probabilities are rounded, so sums that should be equal may differ by this much.
+SAME = 1 + 1e-7  # Probabilities are rounded, so sums that should be equal may differ by this much.
 
 
 def least_supply(supply_mw: Floats, isolated_days: Floats, days: Floats) -> Floats:

@@ -126,7 +126,7 @@ def _by_weather_year(
         own, by_block = critical.in_weather(weather), days[:, weather]
         equivalent_mw = own.equivalent_mw(by_block.sum(axis=0))
         if weight > 0 and np.isfinite(equivalent_mw).all():
-            columns = {"weather_year": name, "weight": round(weight, 9), "days": by_block.sum(axis=0) / weight}
+            columns = {"weather_year": name, "weight": round(weight, 9)}
             estimates.append(pd.DataFrame({**columns, "equivalent_mw": equivalent_mw}))
             replicates.append(_long(resamples.equivalent_mw(own, by_block, log_shift)).assign(weather_year=name))
     if not estimates:

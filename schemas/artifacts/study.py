@@ -60,7 +60,7 @@ _COLUMNS: dict[str, dict[str, Column]] = {
     "state_details": {"state": _TEXT} | dict.fromkeys(("lole", "lole_se", "equivalent_mw", "se_mw"), _AMOUNT),
     "replicates": _REPLICATES,
     "isolated_curve": {"firm_mw": _AMOUNT, "lole": _AMOUNT},
-    "weather_states": {"weather_year": _TEXT, "weight": _AMOUNT, "days": _AMOUNT, "equivalent_mw": _AMOUNT},
+    "weather_states": {"weather_year": _TEXT, "weight": _AMOUNT, "equivalent_mw": _AMOUNT},
     "weather_replicates": _REPLICATES | {"weather_year": _TEXT},
     "by_weather_year": {"weather_year": _TEXT, "weight": _AMOUNT, "scope": _TEXT, "name": _TEXT}
     | {"final_mw": _AMOUNT, "se_mw": _AMOUNT_OR_BLANK},

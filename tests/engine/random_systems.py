@@ -8,7 +8,7 @@ import pandas as pd
 from tests.engine.cases import hourly, make_case, rows
 
 
-def random_case(seed, *, features=False, storage=False):
+def random_case(seed, *, features=False, storage=False, large=False):
     """Even seeds use round numbers, which make for ties and exact equalities."""
     random = np.random.default_rng(seed)
 
@@ -19,7 +19,7 @@ def random_case(seed, *, features=False, storage=False):
     areas = {
         f"{area}{n}": area
         for area, most in zip("ABC", (4, 3, 2), strict=True)
-        for n in range(random.integers(1 + (area == "A"), most + 1))
+        for n in range(3 * most + 3 if large else random.integers(1 + (area == "A"), most + 1))
     }
     zones, hours = list(areas), np.arange(72 if storage else 48)
     # The days run from September into October, and peak around midnight so that shortfalls span them.
@@ -32,7 +32,7 @@ def random_case(seed, *, features=False, storage=False):
     links = []
     for one, other in itertools.combinations(zones, 2):
         inner = areas[one] == areas[other]
-        if random.random() < (0.8 if inner else 0.35) or (one, other) == ("A0", "B0"):
+        if random.random() < (0.8 if inner else 0.35) / (1 + 4 * large) or (one, other) == ("A0", "B0"):
             tie = (
                 f"{areas[other]} tie {random.integers(2) if areas[other] == 'B' else 0}"
                 if areas[one] == "A" and not inner

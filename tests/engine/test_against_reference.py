@@ -86,3 +86,12 @@ def test_with_storage(seed):
 
     assert np.isinf(critical_mw) or not lost_with(critical_mw + 0.002)
     assert critical_mw == 0 or lost_with(min(critical_mw, 1e4) - 0.002)
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 6])
+def test_a_network_of_many_zones_and_links(seed):
+    """The solver takes 64 columns and 32 rows at a time."""
+    trial = Trial(seed, large=True)
+    assert trial.system.network.columns.max() > 64
+    assert trial.system.network.rows.max() > 32
+    trial.check_shortfalls()

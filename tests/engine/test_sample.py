@@ -1,6 +1,7 @@
 """The screen drops no hour that matters, and a sample survives what it is meant to."""
 
 import os
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -35,14 +36,20 @@ def test_a_tight_screen_gives_the_answers_of_one_that_keeps_every_hour(seed):
     np.testing.assert_allclose(streamed.sums, tally(system, everything, adjustment).sums, atol=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("REFERENCE_SYSTEMS", "12"))))
-def test_rounding_does_not_build_up_over_many_pivots(seed):
-    """States that are solved one after another on a warm solver must agree with each solved by itself."""
+@pytest.mark.parametrize("seed", range(int(os.environ.get("REFERENCE_SYSTEMS", "24"))))
+def test_shortcuts_among_states_change_nothing(seed):
+    """States that are solved one after another on a warm solver must agree with each followed hour by hour."""
     system = build_system(random_case(seed, storage=seed % 2 == 0))
     sample, states = draw(system, system.no_adjustment, seed, range(10)), np.arange(2 ** len(system.ties))
     together = evaluate.lost_in_states(system, sample, system.no_adjustment, states)
-    alone = evaluate.lost_areas(system, sample, system.no_adjustment)
-    assert (together[:, -1] == alone[:, system.study]).all()
+    for state in states:
+        limits, kept = system.limits, system.limits.tie & ~state == 0
+        cut = limits._replace(lower_mw=np.where(kept, limits.lower_mw, 0), upper_mw=np.where(kept, limits.upper_mw, 0))
+        areas, _ = evaluate.shortfalls(replace(system, limits=cut), sample, system.no_adjustment)
+        if system.peak_only:
+            areas &= system.supply.peak_areas[sample.rows.hour[sample.rows.record]]
+        lost = np.bitwise_or.reduceat(areas, sample.rows.first_row[:-1]) >> system.study & 1
+        assert together[:, state].tolist() == lost.astype(bool).tolist()
 
 
 @pytest.mark.parametrize("seed", range(4))
