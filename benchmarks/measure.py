@@ -15,6 +15,7 @@ from typing import Any
 import psutil
 
 TIEBENEFITS = [sys.executable, "-m", "tiebenefits.flows.cli"]
+SIMULATING = ("sample", "calibrate", "states", "equivalent")
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Cost:
 
     @property
     def simulation_seconds(self) -> float:
-        return sum(self.stage_seconds.get(stage, 0) for stage in ("sample", "calibrate", "states", "equivalent"))
+        return sum(self.stage_seconds.get(stage, 0) for stage in SIMULATING)
 
     def __str__(self) -> str:
         return f"{self.wall_seconds:6.1f} s, {self.cpu_seconds:6.1f} CPU-s, {self.peak_gb:4.2f} GB"

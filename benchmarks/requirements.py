@@ -13,7 +13,7 @@ from typing import Any
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path
 from tiebenefits.engine.pool import LocalPool
 from tiebenefits.engine.system.build import build_system
-from tiebenefits.engine.warm_up import compile_kernels
+from tiebenefits.engine.warm_up import start_compiling
 from tiebenefits.flows.method import tie_benefits
 from tiebenefits.flows.requirements_method import capacity_requirements
 from tiebenefits.schemas.case import Case
@@ -48,7 +48,7 @@ def main() -> None:
     parser.add_argument("--years", type=int, help="in place of the case's setting")
     case, _ = read_years(example_path(DEFAULT_EXAMPLE), None, parser.parse_args().years, None)
     with LocalPool(1) as pool:
-        compile_kernels(pool, build_system(case))
+        pool.gather(start_compiling(pool, build_system(case)))
         context = Context(runner := Timed(), pool)
         started = time.process_time()
         study = tie_benefits(context, case)

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import hardware, measure
+from benchmarks.measure import SIMULATING, hardware, measure
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path
 from tiebenefits.flows import api
 from tiebenefits.tasks.reading import read_case
@@ -68,23 +68,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", nargs="?", type=Path, default=example_path(DEFAULT_EXAMPLE))
     parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
+    parser.add_argument("--years", type=int, help="in place of the case's, except for ten_times_the_years")
     options = parser.parse_args()
+    years = ["--years", options.years] if options.years else []
     print(hardware())
     small = api.read_case(example_path("rts79-two-areas"))
     store = pd.DataFrame({"unit": ["store"], "zone": "A", "power_mw": 1, "energy_mwh": 1, "efficiency": 1})
     for case in (small, small.with_tables(storage=store)):
         api.run(case, years=500)  # compiles
-    base = measure("run", options.case, "--workers", 2)
-    print(f"{'as given':<22}{base}, {base.simulation_seconds:.1f} s simulating", flush=True)
+    base = measure("run", options.case, "--workers", 2, *years)
+    print(f"{'as given':<22}{base}\n{'':<22}seconds by stage: {base.stage_seconds}", flush=True)
     for name in options.only:
         with tempfile.TemporaryDirectory() as folder:
             for file in options.case.iterdir():
                 shutil.copyfile(file, Path(folder) / file.name)
-            cost = measure("run", folder, "--workers", 2, *VARIANTS[name](Path(folder)))
+            cost = measure("run", folder, "--workers", 2, *years, *VARIANTS[name](Path(folder)))
         ratios = cost.wall_seconds / base.wall_seconds, cost.simulation_seconds / base.simulation_seconds
         same = ", same results" if cost.summary == base.summary else ""
-        print(f"{name:<22}{cost}; {ratios[0]:.2f} times the time, {ratios[1]:.2f} simulating{same}", flush=True)
-        print(f"{'':<22}{cost.stage_seconds}", flush=True)
+        print(f"{name:<22}{cost}; {ratios[0]:.2f} times the time, {ratios[1]:.2f} simulating{same}")
+        by_stage = {stage: round(cost.stage_seconds[stage] / base.stage_seconds[stage], 2) for stage in SIMULATING}
+        print(f"{'':<22}times, by stage: {by_stage}", flush=True)
 
 
 if __name__ == "__main__":

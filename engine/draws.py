@@ -69,20 +69,16 @@ class Draws:
     def _draw(self, spans: Sequence[range]) -> list[Any]:
         return [self.pool.submit(draw, self.shared_system, self.floor_mw, self.seed, span) for span in spans]
 
-    def submit(
-        self, job: Callable[..., Any], adjustments: Floats, *arguments: Any, years: int | None = None
-    ) -> list[Any]:
-        """Start `job(system, sample, adjustments, *arguments)` on each chunk, or on the first `years` alone."""
+    def submit(self, job: Callable[..., Any], adjustments: Floats, *arguments: Any) -> list[Any]:
+        """Start `job(system, sample, adjustments, *arguments)` on each chunk."""
         self.cover(adjustments)
-        stop = years or self.years
         return [
-            self.pool.submit(_ask, job, self.shared_system, chunk, stop, adjustments, *arguments)
-            for span, chunk in zip(self.spans, self.chunks, strict=True)
-            if span.start < stop
+            self.pool.submit(_ask, job, self.shared_system, chunk, self.years, adjustments, *arguments)
+            for chunk in self.chunks
         ]
 
-    def ask(self, job: Callable[..., Any], adjustments: Floats, *arguments: Any, years: int | None = None) -> list[Any]:
-        return self.pool.gather(self.submit(job, adjustments, *arguments, years=years))
+    def ask(self, job: Callable[..., Any], adjustments: Floats, *arguments: Any) -> list[Any]:
+        return self.pool.gather(self.submit(job, adjustments, *arguments))
 
     def block_days(self, adjustments: Floats) -> Floats:
         """(adjustment, block, area): expected days of lost load, with all ties in."""

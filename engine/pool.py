@@ -14,7 +14,8 @@ class Pool(Protocol):
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any: ...
 
-    def put(self, value: Any) -> Any: ...
+    def put(self, value: Any) -> Any:
+        """The value must not be changed afterwards."""
 
     def gather(self, handles: Sequence[Any]) -> list[Any]: ...
 

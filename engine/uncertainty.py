@@ -37,9 +37,10 @@ def years_for_slopes(years: int, noise: Floats, study_row: int) -> int:
 
 
 def _nudged(
-    system: System, sample: Sample, adjustments: Floats, states: Integers, supply_mw: Floats
+    system: System, sample: Sample, adjustments: Floats, states: Integers, supply_mw: Floats, stride: int
 ) -> tuple[Floats, Floats, Floats]:
     """For each adjustment: days lost by area, by state, and in isolation with each state's equivalent supply."""
+    sample = sample.spells_with(system, sample.rows.year % stride == 0)
     weight, study_zones = sample.weight(system), system.zone_area == system.study
     isolated: dict[bytes, Floats] = {}
     for own in adjustments:
@@ -62,8 +63,8 @@ def nudges(spread: Spread, adjustment_mw: Floats, scale_mw: Floats) -> Floats:
 def measure_slopes(
     draws: Draws, spread: Spread, points: Floats, states: Integers, equivalent_mw: Floats, years: int
 ) -> Slopes:
-    """`points` are the `nudges`."""
-    parts = draws.ask(_nudged, spread.by_zone(points), states, equivalent_mw, years=years)
+    """`points` are the `nudges`. The `years` are spaced evenly, so that every worker has some."""
+    parts = draws.ask(_nudged, spread.by_zone(points), states, equivalent_mw, draws.years // years)
     areas, in_states, isolated = (np.sum(values, axis=0) for values in zip(*parts, strict=True))
     count, trace = len(spread.areas), draws.system.weight.max() / 2  # Half a day keeps the logs finite.
     width = np.diag(points[:count] - points[count:])

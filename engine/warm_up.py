@@ -1,5 +1,6 @@
-"""Compile the kernels side by side. Each worker compiles some, and loads the rest from the cache on disk."""
+"""Compile the kernels side by side. Workers start from opposite ends, and load what the others have done from disk."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,21 @@ from tiebenefits.engine.sample import Sample, draw
 from tiebenefits.engine.system.model import System
 
 
-def _compile(system: System, kernel: str) -> None:
+def _compile(system: System, backward: bool) -> None:
     none, adjustment = np.zeros(0, np.int64), system.no_adjustment
     narrow = none.astype(np.int32)
     empty = Sample.of(system, range(0), Records(narrow, narrow, none, none, narrow.reshape(0, system.outage_columns)))
-    if kernel == "draw":
-        draw(system, adjustment, 0, range(1))
-    else:
-        getattr(evaluate, kernel)(system, empty, adjustment, *([none] if kernel == "lost_in_states" else []))
+    first_uses: list[Callable[[], object]] = [
+        lambda: draw(system, adjustment, 0, range(1)),
+        lambda: evaluate.critical_mw(system, empty, adjustment),
+        lambda: evaluate.lost_in_states(system, empty, adjustment, none),
+        lambda: evaluate.lost_areas(system, empty, adjustment),
+        lambda: evaluate.shortfalls(system, empty, adjustment),
+    ]
+    for use in reversed(first_uses) if backward else first_uses:
+        use()
 
 
-def compile_kernels(pool: Pool, shared_system: Any) -> None:
-    kernels = ("draw", "shortfalls", "lost_areas", "lost_in_states", "critical_mw")
-    pool.gather([pool.submit(_compile, shared_system, kernel) for kernel in kernels])
+def start_compiling(pool: Pool, system: System) -> list[Any]:
+    shared = pool.put(system)
+    return [pool.submit(_compile, shared, worker % 2 == 1) for worker in range(pool.workers)]

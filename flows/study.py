@@ -22,6 +22,7 @@ from tiebenefits.tasks.study.tasks import Context
 
 # The command reads the case while the server starts. As a parameter, its tables would be sent to the server.
 already_read: ContextVar[Case | None] = ContextVar("already_read", default=None)
+already_started: ContextVar[DaskPool | None] = ContextVar("already_started", default=None)
 
 
 @contextmanager
@@ -31,7 +32,7 @@ def flow_context(
     """The cluster and the cached tasks of the flow run that is under way."""
     with (
         marked_running(flow_run.id),
-        DaskPool(workers, scheduler) as pool,
+        already_started.get() or DaskPool(workers, scheduler) as pool,
         Stages(case.settings.name, stages) as runner,
     ):
         yield Context(runner, pool, progress, pool.warm_up)

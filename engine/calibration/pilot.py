@@ -11,6 +11,7 @@ from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.calibration.unreachable import unreachable
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.kernels.arrays import Flags, Floats
+from tiebenefits.engine.study.scope import MOST_PILOT_YEARS
 from tiebenefits.engine.system.model import System
 
 
@@ -23,7 +24,7 @@ class Estimate:
 
 def pilot_years(system: System, target: float, years: int) -> int:
     """Enough for some dozens of losses. Load levels and weather years multiply the losses that a year shows."""
-    return min(years, int(np.clip((100 if system.weight.size == 1 else 25) / target, 250, 4000)))
+    return min(years, int(np.clip((100 if system.weight.size == 1 else 25) / target, 250, MOST_PILOT_YEARS)))
 
 
 def first_guess(system: System, spread: Spread, target: float) -> tuple[Floats, Floats]:

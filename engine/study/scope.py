@@ -10,6 +10,7 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError, Problem
 
 LEAST_YEARS = 500
+MOST_PILOT_YEARS = 4000
 MOST_TIES_FOR_ALL_STATES = 8
 MOST_STATES = 2048
 

@@ -1,5 +1,6 @@
 """`tiebenefits run` and `tiebenefits assess`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -31,18 +32,24 @@ def run(
 
     case = case or example_path(DEFAULT_EXAMPLE)
     folder = results_folder(out, case, "run")
-    with prefect_session() as server:
+    with prefect_session() as server, ExitStack() as stack:
         from tiebenefits.flows.method import check_study
+        from tiebenefits.tasks.cluster import DaskPool
         from tiebenefits.tasks.output import check_destination
+        from tiebenefits.tasks.study.head_start import prepare_workers
         from tiebenefits.tasks.study.reading import read_with_overrides
         from tiebenefits.tasks.terminal import show_study
 
         given = read_with_overrides(case, "study", years, seed)
         check_study(given)
         check_destination(folder)
+        pool = stack.enter_context(DaskPool(workers, scheduler))
+        if server.temporary and scheduler is None:
+            prepare_workers(pool, given)
         server.wait()
-        from tiebenefits.flows.study import already_read, study_flow
+        from tiebenefits.flows.study import already_read, already_started, study_flow
 
+        already_started.set(pool)
         already_read.set(given)
         show_study(study_flow(str(case.resolve()), str(folder.resolve()), years, seed, workers, scheduler), out=folder)
 

@@ -28,7 +28,7 @@ class ValueTasks:
     def __init__(self, study: StudyTasks, calibrated: Made, request: Request) -> None:
         self._study, self._request = study, request
         self._zone_mw = np.array(calibrated.values["zone_mw"])
-        self._inputs = model_inputs(study.case, study.loaded.hashes) | {
+        self._inputs = model_inputs(study.case, study.loaded.hashes, study.season) | {
             "years": study.years,
             "proxy units": study.proxies,
             "calibration": calibrated,

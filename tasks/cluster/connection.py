@@ -1,6 +1,7 @@
 """Starts a local Dask cluster, or connects to an existing one and checks it."""
 
 import asyncio
+import gc
 import logging
 import multiprocessing
 import signal
@@ -35,6 +36,7 @@ def dask_setup(worker: Any) -> None:
     """Dask calls this in each local worker. Ctrl-C is for the command, which then stops its workers in order."""
     if multiprocessing.parent_process() is not None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
+        gc.set_threshold(200_000)  # Each full search of numba's and pandas' objects would stall a job for a second.
 
 
 def start_local(workers: int, stack: ExitStack) -> Client:

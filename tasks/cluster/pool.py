@@ -45,6 +45,8 @@ class DaskPool:
         self._connection: concurrent.futures.Future[Client] | None = None
         self._closed = False
         self._turns = itertools.count()
+        self._last_put: tuple[Any, Handle] | None = None
+        self._unwatched: list[Handle] = []
         self._slots: list[str] = []  # a worker's address for each of its threads
         self._workers_lost = False
 
@@ -77,13 +79,20 @@ class DaskPool:
         return Handle(self._submit(function, arguments), is_result=True)
 
     def put(self, value: Any) -> Handle:
-        # Scattering would be lighter on the scheduler, but the value would die with its worker.
-        return Handle(self._submit(unchanged, [value]), is_result=False)
+        last = self._last_put  # One system is put again and again.
+        if last is None or last[0] is not value:
+            # Scattering would be lighter on the scheduler, but the value would die with its worker.
+            self._last_put = last = value, Handle(self._submit(unchanged, [value]), is_result=False)
+        return last[1]
 
     def gather(self, handles: Sequence[Any]) -> list[Any]:
         futures = [handle.future for handle in handles if isinstance(handle, Handle)]
         results = iter(self._collect(futures) if futures else [])
         return [next(results).value if isinstance(handle, Handle) else handle for handle in handles]
+
+    def leave_running(self, handles: Sequence[Handle]) -> None:
+        """Dask would drop a job whose handle nobody keeps."""
+        self._unwatched.extend(handles)
 
     def _open(self, connection: "concurrent.futures.Future[Client]") -> None:
         try:

@@ -98,10 +98,10 @@ class RequirementTasks:
 
     def _compile(self, model: Case) -> None:
         from tiebenefits.engine.system.build import build_system
-        from tiebenefits.engine.warm_up import compile_kernels
+        from tiebenefits.engine.warm_up import start_compiling
 
         if not self._context.compiled:
-            compile_kernels(self._pool, self._pool.put(build_system(model)))
+            self._pool.gather(start_compiling(self._pool, build_system(model)))
             self._context.compiled = True
 
 

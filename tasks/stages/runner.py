@@ -23,14 +23,13 @@ from prefect.states import Completed
 from prefect.task_engine import run_task_sync
 
 from tiebenefits.schemas.errors import ServiceError
-from tiebenefits.tasks.code_version import code_version
 from tiebenefits.tasks.faults import is_passing
 from tiebenefits.tasks.orchestration.abandoned import marked_running
 from tiebenefits.tasks.orchestration.records import expecting_task_run
 from tiebenefits.tasks.stages.display import Display
 from tiebenefits.tasks.stages.ledger import Entry, Ledger
 from tiebenefits.tasks.stages.monitor import log, watching
-from tiebenefits.tasks.store import Artifact, Computed, Schemas, Store, digest
+from tiebenefits.tasks.store import Artifact, Computed, Schemas, Store, cache_key, digest
 
 STUDY_STAGES = ("load", "sample", "calibrate", "states", "equivalent", "allocate")
 TASKS_AT_ONCE = 4
@@ -91,7 +90,7 @@ class Stages:
         inputs = {name: _resolved(value) for name, value in inputs.items()}
         sources = {name: found for name, value in inputs.items() if (found := _artifacts_in(value))}
         digests = {name: digest(value) for name, value in inputs.items()}
-        key = digest(stage, digests, code_version())
+        key = cache_key(stage, digests)
         entry = Entry(stage, title, key, digests, {name: [one.key for one in found] for name, found in sources.items()})
 
         def work() -> State:

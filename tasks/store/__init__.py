@@ -3,7 +3,7 @@
 from tiebenefits.tasks.store.artifact import Artifact, DamagedArtifactError
 from tiebenefits.tasks.store.hashing import digest, input_digest, table_digest
 from tiebenefits.tasks.store.parquet import decode_table, encode_table
-from tiebenefits.tasks.store.store import Computed, Output, Schemas, Store
+from tiebenefits.tasks.store.store import Computed, Output, Schemas, Store, cache_key
 
 __all__ = [
     "Artifact",
@@ -12,6 +12,7 @@ __all__ = [
     "Output",
     "Schemas",
     "Store",
+    "cache_key",
     "decode_table",
     "digest",
     "encode_table",

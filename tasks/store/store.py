@@ -44,6 +44,11 @@ class Output(NamedTuple):
 Computed = Output | Mapping[str, Table] | Iterator[tuple[str, Table]]
 
 
+def cache_key(stage: str, digests: Mapping[str, str]) -> str:
+    """From the digest of each of a task's inputs."""
+    return digest(stage, digests, code_version())
+
+
 class Store:
     def __init__(self, root: Path | None = None) -> None:
         self.root = root or home() / "store" / f"v{FORMAT}"

@@ -1,5 +1,6 @@
 """Which of a case's inputs each stage depends on, as hashes by name."""
 
+from tiebenefits.engine.study.scope import MOST_PILOT_YEARS, Season
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.tables import STUDY_TABLES
 from tiebenefits.tasks.store import input_digest, table_digest
@@ -14,7 +15,7 @@ def table_hashes(case: Case) -> dict[str, str]:
     return {name: input_digest(name, case[name]) for name in names if name in case.tables and len(case[name])}
 
 
-def model_inputs(case: Case, hashes: dict[str, str]) -> dict[str, object]:
+def model_inputs(case: Case, hashes: dict[str, str], season: Season) -> dict[str, object]:
     """Everything that decides who is short in a given year at given adjustments."""
     settings = case.settings
     return {name: value for name, value in hashes.items() if name not in _NOT_SIMULATED} | {
@@ -25,7 +26,17 @@ def model_inputs(case: Case, hashes: dict[str, str]) -> dict[str, object]:
         "simulation.summer_months": sorted(set(settings.simulation.summer_months)),
         "network settings": settings.network,
         "voltage_reduction settings": settings.voltage_reduction,
+        "season": season.months,
     }
+
+
+def criterion_inputs(case: Case, season: Season) -> dict[str, object]:
+    return {"calibration settings": case.settings.calibration, "target": season.target_lole}
+
+
+def pilot_inputs(case: Case, hashes: dict[str, str], season: Season, proxies: dict[str, int]) -> dict[str, object]:
+    own = {"pilot years": min(case.settings.simulation.years, MOST_PILOT_YEARS), "proxy units": proxies}
+    return model_inputs(case, hashes, season) | criterion_inputs(case, season) | own
 
 
 def sample_inputs(case: Case, model: dict[str, object]) -> dict[str, object]:

@@ -14,7 +14,7 @@ from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.study.scope import Season, states_to_simulate
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.store import Output
-from tiebenefits.tasks.study.inputs import model_inputs, sample_inputs, table_hashes
+from tiebenefits.tasks.study.inputs import criterion_inputs, model_inputs, pilot_inputs, sample_inputs, table_hashes
 from tiebenefits.tasks.study.runner import Made, Runner
 from tiebenefits.tasks.study.sampling import StoredSample, choose_floor
 
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from tiebenefits.engine.system.model import System
 
 _STATES_AT_ONCE = 64  # States share most of each hour's work, so they go to the workers together.
-_MOST_PILOT_YEARS = 4000
 
 
 def study_schemas() -> Mapping[str, Any]:
@@ -72,8 +71,8 @@ class StudyTasks:
         self.case, self.proxies = loaded.case.with_settings("simulation", years=years), dict(proxies)
         self.states = states_to_simulate(self.case)
         self._suffix = "".join(f" ({part})" for part in (label, season.name) if part)
-        self._model = model_inputs(self.case, loaded.hashes) | {"season": season.months}
-        self._criterion = {"calibration settings": self.case.settings.calibration, "target": season.target_lole}
+        self._model = model_inputs(self.case, loaded.hashes, season)
+        self._criterion = criterion_inputs(self.case, season)
         self._systems: dict[str, System] = {}
         self.sample: StoredSample
 
@@ -88,10 +87,8 @@ class StudyTasks:
 
             return Output({}, find_range(self.case, self._system(), self.context.pool, self.season, self.proxies))
 
-        inputs = {"pilot years": min(self.years, _MOST_PILOT_YEARS), "proxy units": self.proxies}
-        pilot = self.run(
-            "calibrate", "Estimate the adjustments", self._model | self._criterion | inputs, compute, self.loaded.made
-        )
+        inputs = pilot_inputs(self.case, self.loaded.hashes, self.season, self.proxies)
+        pilot = self.run("calibrate", "Estimate the adjustments", inputs, compute, self.loaded.made)
         self.proxies = pilot.values["proxies"]
         return pilot
 
@@ -189,13 +186,13 @@ class StudyTasks:
 
     def _system(self) -> "System":
         from tiebenefits.engine.system.build import build_system
-        from tiebenefits.engine.warm_up import compile_kernels
+        from tiebenefits.engine.warm_up import start_compiling
 
         key, context = repr(sorted(self.proxies.items())), self.context
         if key not in self._systems:
             self._systems = {key: build_system(self._with_proxies(), months=self.season.months)}
         if not context.compiled:
-            compile_kernels(context.pool, context.pool.put(self._systems[key]))
+            context.pool.gather(start_compiling(context.pool, self._systems[key]))
             context.compiled = True
         return self._systems[key]
 
