@@ -10,6 +10,7 @@ from tiebenefits.engine.kernels.arrays import Flags, Floats
 GRID_MW = 0.001
 TOLERANCE = 0.001  # of the target
 _AIM = 0.0002
+_PLAIN_SWEEPS, _MOST_SWEEPS = 4, 60
 _SLOPE_SPAN = 0.3  # Slopes are measured over about this change in log LOLE, each way.
 
 
@@ -135,15 +136,50 @@ class Search:
             point = better
         return point, slopes
 
+    def _is_at_jump(self, point: Floats, area: int) -> bool:
+        """Whether the area meets the target, and with any less would be clearly above it."""
+        less = self.bounded(point - GRID_MW * (np.arange(len(point)) == area))
+        return bool(self.error(point)[area] < 0 < self.error(less)[area] and self.miss(less)[area] > TOLERANCE)
+
+    def _sweep(self, point: Floats, scale: Floats) -> Floats:
+        for area in range(len(point)):
+            if self.miss(point)[area] > TOLERANCE and not self._is_at_jump(point, area):
+                point = self.solve_area(point, area, abs(self.error(point)[area]) * scale[area], _AIM)
+        return point
+
     def finish(self, point: Floats, slopes: Floats) -> tuple[Floats, bool]:
         """Bring every area within tolerance, or to a jump or a bound. Return the point and whether that was done."""
         point, _ = self.newton(point, slopes, _AIM, 8)
         visited: list[Floats] = []
-        while len(visited) < 60 and not any((point == earlier).all() for earlier in visited):
+        valley = _Valley()
+        while len(visited) < _MOST_SWEEPS and not any((point == earlier).all() for earlier in visited):
             visited.append(point)
-            for area, scale in enumerate(scale_mw(slopes)):
-                if self.miss(point)[area] > TOLERANCE:
-                    point = self.solve_area(point, area, abs(self.error(point)[area]) * scale, _AIM)
-        if (point == visited[-1]).all():
-            return point, True
+            point = self._sweep(point, scale_mw(slopes))
+            if (point == visited[-1]).all():
+                return point, True
+            # After a leap, one sweep falls back into the valley and the next shows which way it runs.
+            if len(visited) >= _PLAIN_SWEEPS and len(visited) % 2 == 0:
+                point = self.bounded(valley.leap(point, point - visited[-1]))
         return min(visited, key=lambda trial: self.miss(trial).max()), False
+
+
+class _Valley:
+    """Closely tied areas undo each other's moves, and creep along a line. Leap along it, then halve any overshoot."""
+
+    def __init__(self) -> None:
+        self._heading: Floats | None = None
+        self._behind: Floats
+        self._beyond: Floats | None = None
+
+    def leap(self, point: Floats, drift: Floats) -> Floats:
+        if self._heading is None:
+            self._heading, self._behind = drift, point - drift
+        travelled = point - self._behind
+        if drift @ self._heading > 0:
+            self._behind = point
+        else:
+            self._beyond = point
+        if self._beyond is None:
+            return point + 2 * travelled
+        is_narrow = np.linalg.norm(self._beyond - self._behind) < 2 * np.linalg.norm(drift)
+        return point if is_narrow else (self._behind + self._beyond) / 2
