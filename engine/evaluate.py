@@ -36,9 +36,21 @@ def _after_storage(
     """(occasion, state): the area's days of lost load, from those that it would have without its stores."""
     stores, lost = stores_in(system, area), lost.copy()
     if len(stores.zone):
-        by_state = np.zeros(len(states), np.int64), np.zeros(len(states), bool)
-        by_slot = *np.full((3, SLOTS), -1), np.zeros(SLOTS, bool), *np.zeros((2, SLOTS, len(start[1].margin)))
-        save_days(*start, stores, new_charge(stores), Rescue(area, states, lost, *by_state, *by_slot))
+        rescue = Rescue(
+            area=area,
+            states=states,
+            lost=lost,
+            doubtful=np.zeros(len(states), np.int64),
+            hopeless=np.zeros(len(states), bool),
+            surely_held=np.zeros(len(stores.zone)),
+            row=np.full(SLOTS, -1),
+            tight=np.zeros(SLOTS, np.int64),
+            needy=np.zeros(SLOTS, bool),
+            served=np.empty((SLOTS, len(states)), bool),
+            supply=np.empty((SLOTS, len(start[1].margin))),
+            alone=np.empty((SLOTS, len(start[1].margin))),
+        )
+        save_days(*start, stores, new_charge(stores), rescue)
     return lost
 
 

@@ -22,7 +22,7 @@ from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, load, put
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
-from tiebenefits.engine.kernels.resting import advance, all_full
+from tiebenefits.engine.kernels.resting import advance, all_full, pass_hour, recharging
 from tiebenefits.engine.kernels.sharing import BY_AREA, least_total, sum_in
 from tiebenefits.engine.kernels.storage import operate
 
@@ -62,11 +62,12 @@ class Search(NamedTuple):
 
 
 @inlined
-def _learn(search: Search, occasion: int, steps: int, unserved: float, short_hours: int) -> None:
-    if short_hours == 0:
+def _learn(search: Search, occasion: int, steps: int, unserved: float, hours: int) -> None:
+    """More supply would lessen what is unserved by that much in each of at most so many `hours`."""
+    if hours == 0:
         search.whole_at[occasion] = min(search.whole_at[occasion], max(steps, search.short_at[occasion] + 1))
     elif search.short_at[occasion] < steps < search.whole_at[occasion]:
-        search.slope[occasion] = short_hours / STEPS_PER_MW
+        search.slope[occasion] = hours / STEPS_PER_MW
         if search.short_at[occasion] >= 0:
             search.slope[occasion] = (search.unserved[occasion] - unserved) / (steps - search.short_at[occasion])
         search.short_at[occasion], search.unserved[occasion] = steps, unserved
@@ -105,18 +106,23 @@ def _try_supply(
 ) -> None:
     """Simulate occasions `first` to `last` with this much firm supply."""
     given.adjustment[given.supply.load_mw.shape[1]] = firm_mw = steps / STEPS_PER_MW
-    rows, previous, resume = given.rows, -1, first
+    rows, previous, resume, at_rest = given.rows, -1, first, False
     for occasion in range(first, last + 1):
-        unserved, short_hours = 0.0, 0
+        unserved, needy_hours, hours_that_count = 0.0, 0, 0
         start, stop = rows.first_row[occasion], rows.first_row[occasion + 1]
         while occasion == last and stop > start + 1 and search.need_mw[stop - 1] <= firm_mw:
             stop -= 1
         for row in range(start, stop):
+            needy, looks_back = search.need_mw[row] > firm_mw, steps == 0 and row == start
+            if at_rest and not needy and not looks_back:
+                continue
             advance(stores, given.calendar, charge, previous, hour_of(rows, row))
-            previous = hour_of(rows, row)
-            if steps == 0 and row == start:
+            previous, needy_hours = hour_of(rows, row), needy_hours + needy
+            if looks_back:
                 search.resume[occasion] = resume = occasion if _is_fresh(stores, charge) else resume
-            if search.need_mw[row] <= firm_mw and all_full(stores, charge):
+            at_rest = not needy and not recharging(stores, charge)
+            if at_rest:
+                pass_hour(stores, charge, previous)
                 continue
             read_row(solver, now, given, occasion, row, ALL_TIES)
             tight = not serve_alone(solver, now, 0)
@@ -124,9 +130,9 @@ def _try_supply(
                 put(now.helped, zones, load(now.alone, zones))
             operate(solver, now, given, stores, charge, 0, tight, row, BY_AREA)
             if counted_areas(given, row) >> search.study & 1 and is_short(solver, 0, now.short):
-                unserved, short_hours = unserved + sum_in(solver, 0, now.short), short_hours + 1
+                unserved, hours_that_count = unserved + sum_in(solver, 0, now.short), max(needy_hours, 1)
         if steps == 0 or occasion == last:
-            _learn(search, occasion, steps, unserved, short_hours)
+            _learn(search, occasion, steps, unserved, hours_that_count)
 
 
 @kernel

@@ -1,8 +1,10 @@
 """One hour without storage: each area alone first, then help over the whole network."""
 
+import numpy as np
+
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats, Hour, Solver
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.lanes import WIDTH, bits, greater, lesser, load, put
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, greater, lesser, load, lowest_bit, put
 from tiebenefits.engine.kernels.sharing import (
     BY_AREA,
     BY_ZONE,
@@ -10,10 +12,11 @@ from tiebenefits.engine.kernels.sharing import (
     all_served,
     any_beyond,
     gap_mw,
+    least_total,
     share,
-    sum_in,
     zones_of,
 )
+from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 
 
 @inlined
@@ -78,8 +81,15 @@ def serve_together(solver: Solver, now: Hour, coarse: int) -> float:
     """Set `helped`, and return its total."""
     for zones in range(0, len(now.helped), WIDTH):
         put(now.helped, zones, 0.0)
-    whole = network(solver)
-    return share(solver, whole, now.supply, now.alone, now.helped, coarse) if sum_in(solver, whole, now.alone) else 0.0
+    whole, needy = network(solver), claimants(solver, now)
+    if needy != 0 and needy == coarse and needy & (needy - 1) == 0:
+        lacking = least_total(solver, whole, now.supply, now.alone)
+        if lacking <= TOLERANCE_MW:
+            return 0.0
+        if CLEAR_MW < lacking < np.inf:
+            now.helped[solver.zones[lowest_bit(needy), 0]] = lacking
+            return lacking
+    return share(solver, whole, now.supply, now.alone, now.helped, coarse) if needy != 0 else 0.0
 
 
 @inlined

@@ -14,7 +14,7 @@ from tiebenefits.engine.kernels.dispatch import (
 )
 from tiebenefits.engine.kernels.jit import inlined, kernel
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
-from tiebenefits.engine.kernels.resting import advance, all_full, charge_if_free
+from tiebenefits.engine.kernels.resting import advance, charge_if_free, pass_hour, recharging
 from tiebenefits.engine.kernels.sharing import BY_ZONE
 from tiebenefits.engine.kernels.storage import operate
 
@@ -61,15 +61,17 @@ def find_shortfalls(
         for occasion in range(rows.first_occasion[spell], rows.first_occasion[spell + 1]):
             first, stop = rows.first_row[occasion], rows.first_row[occasion + 1]
             advance(stores, given.calendar, charge, previous, hour_of(rows, first))
-            previous = hour_of(rows, stop - 1)
-            if stop - first > 1 and all_full(stores, charge):
+            previous = hour_of(rows, first)
+            if stop - first > 1 and not recharging(stores, charge):
                 read_worst(solver, now, given, occasion)
                 if surely_helped(solver, now):
+                    pass_hour(stores, charge, previous)
                     continue
             for row in range(first, stop):
                 read_row(solver, now, given, occasion, row, ALL_TIES)
                 if row > first:
-                    advance(stores, given.calendar, charge, hour_of(rows, row - 1), hour_of(rows, row))
+                    advance(stores, given.calendar, charge, previous, hour_of(rows, row))
+                previous = hour_of(rows, row)
                 if charge_if_free(solver, now, given, stores, charge, row):
                     continue
                 _dispatch(solver, now, given, stores, charge, row)

@@ -26,8 +26,10 @@ from tiebenefits.engine.kernels.reading import (
     read_row_margins,
     restart_each_year,
 )
-from tiebenefits.engine.kernels.resting import advance, all_full, charge_if_free, is_out
+from tiebenefits.engine.kernels.resting import advance, charge_if_free, is_out, pass_hour, recharging
 from tiebenefits.engine.kernels.sharing import CLEAR_MW, gap_mw, sum_in
+from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
+from tiebenefits.engine.kernels.states import mark_supersets
 from tiebenefits.engine.kernels.storage import operate
 
 SLOTS = 2048
@@ -42,10 +44,11 @@ class Rescue(NamedTuple):
     lost: Flags  # (occasion, state)
     doubtful: Integers  # (state): the spell's last occasion that the stores might save, or -1
     hopeless: Flags  # (state)
+    surely_held: Floats  # (store): the least that it holds now in any state with more ties
     row: Integers  # (slot)
     tight: Integers  # the areas, as far as `serve_each_alone` has been run; otherwise -1
-    served_with: Integers  # (slot): ties that are known to leave nobody short, or -1
     needy: Flags  # whether the area may be short alone
+    served: Flags  # (slot, state): whether nobody is known to be short
     supply: Floats  # (slot, zone)
     alone: Floats
 
@@ -55,8 +58,9 @@ def _is_needy(solver: Solver, now: Hour, given: Given, rescue: Rescue, occasion:
     slot = row % SLOTS
     if rescue.row[slot] != row:
         read_row(solver, now, given, occasion, row, ALL_TIES)
-        rescue.row[slot], rescue.tight[slot], rescue.served_with[slot] = row, -1, -1
-        rescue.needy[slot] = short_alone(solver, now, rescue.area)
+        rescue.row[slot], rescue.tight[slot], rescue.needy[slot] = row, -1, short_alone(solver, now, rescue.area)
+        for state in range(len(rescue.states)):
+            rescue.served[slot, state] = False
     return bool(rescue.needy[slot])
 
 
@@ -127,50 +131,79 @@ def _find_doubts(solver: Solver, now: Hour, given: Given, stores: Stores, rescue
 
 
 @inlined
-def _is_short_in(
-    solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, rescue: Rescue, row: int, ties_in: int
-) -> bool:
-    """Run the stores through the row that has been read."""
-    area, slot = rescue.area, row % SLOTS
-    if not rescue.needy[slot] and charge_if_free(solver, now, given, stores, charge, row):
-        return False
+def _run_hour(
+    solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, rescue: Rescue, row: int, state: int
+) -> float:
+    """Run the stores through the row that has been read, and return what all areas lacked before storage."""
     tight = _first_step(solver, now, rescue, row)
-    if serve_together(solver, now, 1 << area) == 0.0:
-        rescue.served_with[slot] = ties_in
-    operate(solver, now, given, stores, charge, area, tight, row, 1 << area)
-    return is_short(solver, area, now.short)
+    lacking = serve_together(solver, now, 1 << rescue.area)
+    if lacking == 0.0:
+        mark_supersets(rescue.states, rescue.states[state], rescue.served[row % SLOTS])
+    operate(solver, now, given, stores, charge, rescue.area, tight, row, 1 << rescue.area)
+    return lacking
 
 
 @inlined
-def _may_be_short(rescue: Rescue, row: int, ties_in: int) -> bool:
-    served_with = rescue.served_with[row % SLOTS]
-    return bool(rescue.needy[row % SLOTS] and (served_with == -1 or served_with & ~ties_in != 0))
+def _could_always_give(stores: Stores, charge: Charge, surely_held: Floats) -> bool:
+    """Whether the stores could give these amounts even had they run at full power in each hour of shortfall so far."""
+    could = True
+    for store in range(len(surely_held)):
+        could &= charge.amount[store] <= max(surely_held[store], 0.0) * (stores.max_calls[store] < 0)
+        surely_held[store] -= stores.power_mw[store]
+    return could
+
+
+@inlined
+def _may_be_short(solver: Solver, now: Hour, given: Given, rescue: Rescue, occasion: int, row: int, state: int) -> bool:
+    return _is_needy(solver, now, given, rescue, occasion, row) and not rescue.served[row % SLOTS, state]
 
 
 @inlined
 def _follow(
     solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, rescue: Rescue, first: int, state: int
-) -> None:
-    """From the spell's `first` occasion to its last doubtful one."""
-    rows, previous, last, ties_in = given.rows, -1, rescue.doubtful[state], rescue.states[state]
+) -> bool:
+    """From the spell's `first` occasion to its last doubtful one. Return whether more ties surely save them all too."""
+    rows, area, last = given.rows, rescue.area, rescue.doubtful[state]
+    previous, at_rest, more_ties_save = -1, False, True
     for occasion in range(first, last + 1):
         lost, start, stop = False, rows.first_row[occasion], rows.first_row[occasion + 1]
         while occasion == last and stop > start:
-            if _is_needy(solver, now, given, rescue, occasion, stop - 1) and _may_be_short(rescue, stop - 1, ties_in):
+            if _may_be_short(solver, now, given, rescue, last, stop - 1, state):
                 break
             stop -= 1
         for row in range(start, stop):
-            advance(stores, given.calendar, charge, previous, hour_of(rows, row))
-            previous = hour_of(rows, row)
-            _is_needy(solver, now, given, rescue, occasion, row)
-            if not _may_be_short(rescue, row, ties_in) and all_full(stores, charge):
+            at_risk = _may_be_short(solver, now, given, rescue, occasion, row, state)
+            if at_rest and not at_risk:
                 continue
-            read_row(solver, now, given, occasion, row, ties_in)
-            short = _is_short_in(solver, now, given, stores, charge, rescue, row, ties_in)
-            lost |= short and counted_areas(given, row) >> rescue.area & 1 == 1
+            advance(stores, given.calendar, charge, previous, hour_of(rows, row))
+            for store in range(len(stores.zone) if previous < 0 else 0):
+                rescue.surely_held[store] = charge.held_mwh[store]
+            previous, at_rest = hour_of(rows, row), not at_risk and not recharging(stores, charge)
+            if at_rest:
+                pass_hour(stores, charge, previous)
+                continue
+            read_row(solver, now, given, occasion, row, rescue.states[state])
+            if not rescue.needy[row % SLOTS] and charge_if_free(solver, now, given, stores, charge, row):
+                continue
+            lacking = _run_hour(solver, now, given, stores, charge, rescue, row, state)
+            if at_risk and lacking > 0.0:
+                alone_short = lacking - sum_in(solver, area, now.helped) <= TOLERANCE_MW
+                whole = sum_in(solver, area, now.short) == 0.0
+                more_ties_save &= _could_always_give(stores, charge, rescue.surely_held) and alone_short and whole
+            lost |= is_short(solver, area, now.short) and counted_areas(given, row) >> area & 1 == 1
             if lost and occasion == last:
                 break
         rescue.lost[occasion, state] &= lost
+    return more_ties_save
+
+
+@inlined
+def _save_supersets(rescue: Rescue, state: int, first: int, last: int) -> None:
+    for more in range(state + 1, len(rescue.states)):
+        if rescue.states[state] & ~rescue.states[more] == 0 and rescue.doubtful[more] <= last:
+            rescue.doubtful[more] = -1
+            for occasion in range(first, last + 1):
+                rescue.lost[occasion, more] = False
 
 
 @kernel
@@ -185,4 +218,6 @@ def save_days(solver: Solver, now: Hour, given: Given, stores: Stores, charge: C
         for occasion in range(rows.first_occasion[spell + 1] - 1, first - 1, -1):
             _find_doubts(solver, now, given, stores, rescue, occasion)
         for state in range(len(rescue.states)):
-            _follow(solver, now, given, stores, charge, rescue, first, state)
+            last = rescue.doubtful[state]
+            if last >= 0 and _follow(solver, now, given, stores, charge, rescue, first, state):
+                _save_supersets(rescue, state, first, last)

@@ -62,6 +62,23 @@ def all_full(stores: Stores, charge: Charge) -> bool:
 
 
 @inlined
+def recharging(stores: Stores, charge: Charge) -> bool:
+    """If not, an hour without a shortfall does nothing that `advance` would not."""
+    found = False
+    for store in range(len(stores.zone)):
+        found |= (charge.held_mwh[store] < stores.energy_mwh[store]) & (stores.charge_mw[store] > 0.0)
+    return found
+
+
+@inlined
+def pass_hour(stores: Stores, charge: Charge, hour: int) -> None:
+    """An hour in which no store charges or discharges."""
+    held = charge.held_mwh
+    for store in range(len(held)):
+        held[store] = min(held[store] + inflow(stores, store, hour, hour + 1), stores.energy_mwh[store])
+
+
+@inlined
 def wanted_mw(stores: Stores, store: int, held_mwh: float) -> float:
     return max(min(stores.charge_mw[store], (stores.energy_mwh[store] - held_mwh) / stores.efficiency[store]), 0.0)
 

@@ -34,7 +34,7 @@ def _most_import(solver: Solver, limits: Limits, day: int, ties_in: int) -> floa
 
 
 @inlined
-def _mark_supersets(states: Integers, ties_in: int, marks: Flags) -> None:
+def mark_supersets(states: Integers, ties_in: int, marks: Flags) -> None:
     for other in range(len(states)):
         marks[other] |= ties_in & ~states[other] == 0
 
@@ -66,7 +66,7 @@ def _settle_hour(
         short, all_whole = short_after_help(solver, now, needy)
         lost[state] = short >> study & 1 == 1
         if all_whole:
-            _mark_supersets(states, states[state], served)
+            mark_supersets(states, states[state], served)
         elif needy == 1 << study and lost[state]:
             for other in range(len(states)):
                 lost[other] |= states[other] & ~states[state] == 0
@@ -83,7 +83,7 @@ def _mark_safe(
             continue
         read_limits(solver, limits, now.down, day, states[state])
         if surely_helped(solver, now):
-            _mark_supersets(states, states[state], safe)
+            mark_supersets(states, states[state], safe)
         elif turn == 0:
             return
 
