@@ -49,18 +49,34 @@ def eight_ties(case: Path) -> list[object]:
     return []
 
 
-def twenty_stores(case: Path) -> list[object]:
-    """Stores of 100 MW and two to eight hours, one in each of the twenty largest zones."""
-    zones = read_case(case)["units"].groupby("zone")["capacity_mw"].sum().nlargest(20).index
+def _add_stores(case: Path, zones: pd.Series | pd.Index) -> list[object]:
+    """Twenty stores of 100 MW and two to eight hours, dealt out among the zones."""
     stores = pd.DataFrame({"unit": [f"store {number}" for number in range(20)], "zone": np.resize(zones, 20)})
     stores = stores.assign(power_mw=100, energy_mwh=np.resize([400, 200, 400, 800], 20), efficiency=0.85, eford=0.03)
     stores.to_csv(case / "storage.csv", index=False)
     return []
 
 
+def twenty_stores(case: Path) -> list[object]:
+    return _add_stores(case, read_case(case)["units"].groupby("zone")["capacity_mw"].sum().nlargest(20).index)
+
+
+def twenty_stores_at_home(case: Path) -> list[object]:
+    """All in the study area, where they have to be followed through every state of the ties."""
+    read = read_case(case)
+    return _add_stores(case, read["zones"]["zone"][read["zones"]["area"] == read.settings.study_area])
+
+
 VARIANTS: dict[str, Callable[[Path], list[object]]] = {
     variant.__name__: variant
-    for variant in (one_worker, twenty_stores, eight_ties, ten_times_the_units, ten_times_the_years)
+    for variant in (
+        one_worker,
+        twenty_stores,
+        twenty_stores_at_home,
+        eight_ties,
+        ten_times_the_units,
+        ten_times_the_years,
+    )
 }
 
 

@@ -6,7 +6,8 @@ from tiebenefits.engine.kernels.arrays import SHORT_MW, Flags, Floats, Given, Ho
 from tiebenefits.engine.kernels.critical import Search, find_need_mw, search_critical_mw
 from tiebenefits.engine.kernels.losses import find_loss_days, find_shortfalls
 from tiebenefits.engine.kernels.reading import ALL_TIES
-from tiebenefits.engine.kernels.rescue import SLOTS, Rescue, save_days
+from tiebenefits.engine.kernels.recent_rows import SLOTS, Rescue
+from tiebenefits.engine.kernels.rescue import save_days
 from tiebenefits.engine.kernels.states import find_state_losses
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
@@ -46,6 +47,7 @@ def _after_storage(
             row=np.full(SLOTS, -1),
             tight=np.zeros(SLOTS, np.int64),
             needy=np.zeros(SLOTS, bool),
+            ample=np.zeros(SLOTS, np.int64),
             served=np.empty((SLOTS, len(states)), bool),
             supply=np.empty((SLOTS, len(start[1].margin))),
             alone=np.empty((SLOTS, len(start[1].margin))),
@@ -83,12 +85,19 @@ def block_loss_days(system: System, sample: Sample, adjustment: Floats) -> Float
     return by_block(system, sample, lost_areas(system, sample, adjustment)).sum(axis=1)
 
 
-def lost_in_states(system: System, sample: Sample, adjustment: Floats, states: Integers) -> Flags:
-    """(occasion, state): whether the study area loses load. A state is the bits of the ties that are in."""
+def lost_in_states(
+    system: System, sample: Sample, adjustment: Floats, states: Integers, among: Flags | None = None
+) -> Flags:
+    """(occasion, state): whether the study area loses load. A state is the bits of the ties that are in.
+
+    If `among` is given, only those are asked about, which saves following the stores through the rest.
+    """
     order = np.argsort(np.bitwise_count(states), kind="stable")
     lost, served = np.zeros((len(sample.rows.day), len(states)), bool), np.zeros(len(states), bool)
     start = _start(system, system.network, sample, adjustment)
     find_state_losses(*start, system.study, states[order], np.zeros(len(states)), served.copy(), served, lost)
+    if among is not None:
+        lost &= among[:, order]
     return _after_storage(system, start, system.study, states[order], lost)[:, np.argsort(order)]
 
 

@@ -47,9 +47,12 @@ def _nudged(
         if own[study_zones].tobytes() not in isolated:
             critical = critical_mw(system, sample, own)
             isolated[own[study_zones].tobytes()] = weight @ (critical[:, None] > supply_mw + SHORT_MW)
+    # Stores save most days in most states, and a day that they save with every area lowered stays saved.
+    has_stores = (system.stores.area == system.study).any()
+    among = lost_in_states(system, sample, adjustments.min(axis=0), states) if has_stores else None
     return (
         loss_days(system, sample, adjustments),
-        np.array([weight @ lost_in_states(system, sample, adjustment, states) for adjustment in adjustments]),
+        np.array([weight @ lost_in_states(system, sample, adjustment, states, among) for adjustment in adjustments]),
         np.array([isolated[adjustment[study_zones].tobytes()] for adjustment in adjustments]),
     )
 

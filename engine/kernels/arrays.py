@@ -165,9 +165,11 @@ class Charge(NamedTuple):
     calls: Integers
     last_call: Integers  # day
     order: Integers  # scratch
-    rank: Floats
     amount: Floats
     most: Floats
+    listed: Floats  # scratch for sorting: stores' numbers
+    rank: Floats
+    ahead: Floats
 
 
 @group

@@ -7,22 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiebenefits.engine.kernels.arrays import (
-    UNLIMITED_MW,
-    Charge,
-    Floats,
-    Given,
-    Hour,
-    Integers,
-    Solver,
-    Stores,
-)
+from tiebenefits.engine.kernels.arrays import UNLIMITED_MW, Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import is_short, serve_alone, short_alone
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, load, put
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
-from tiebenefits.engine.kernels.resting import advance, all_full, pass_hour, recharging
+from tiebenefits.engine.kernels.resting import advance, all_full, charge_if_free, pass_hour, recharging
 from tiebenefits.engine.kernels.sharing import BY_AREA, least_total, sum_in
 from tiebenefits.engine.kernels.storage import operate
 
@@ -58,7 +49,7 @@ class Search(NamedTuple):
     unserved: Floats  # its unserved energy there
     slope: Floats  # how fast that was falling, or 0 if not known
     whole_at: Integers  # the least supply at which it was not
-    resume: Integers  # the latest occasion, up to this one, before which nothing matters
+    resume: Integers  # the latest occasion, up to this one, before which nothing matters above `short_at`
 
 
 @inlined
@@ -85,7 +76,7 @@ def _next_trial(search: Search, occasion: int, attempt: int) -> int:
 
 @inlined
 def _is_fresh(stores: Stores, charge: Charge) -> bool:
-    """Stores that are full and uncalled with no firm supply are so with any."""
+    """Stores that are full and uncalled with some firm supply are so with more."""
     fresh = all_full(stores, charge)
     for store in range(len(stores.zone)):
         fresh &= stores.max_calls[store] < 0
@@ -113,18 +104,20 @@ def _try_supply(
         while occasion == last and stop > start + 1 and search.need_mw[stop - 1] <= firm_mw:
             stop -= 1
         for row in range(start, stop):
-            needy, looks_back = search.need_mw[row] > firm_mw, steps == 0 and row == start
+            needy, looks_back = search.need_mw[row] > firm_mw, row == start
             if at_rest and not needy and not looks_back:
                 continue
             advance(stores, given.calendar, charge, previous, hour_of(rows, row))
             previous, needy_hours = hour_of(rows, row), needy_hours + needy
-            if looks_back:
-                search.resume[occasion] = resume = occasion if _is_fresh(stores, charge) else resume
+            if looks_back and _is_fresh(stores, charge):
+                resume = occasion
             at_rest = not needy and not recharging(stores, charge)
             if at_rest:
                 pass_hour(stores, charge, previous)
                 continue
             read_row(solver, now, given, occasion, row, ALL_TIES)
+            if not needy and charge_if_free(solver, now, given, stores, charge, row):
+                continue
             tight = not serve_alone(solver, now, 0)
             for zones in range(0, len(now.alone), WIDTH):
                 put(now.helped, zones, load(now.alone, zones))
@@ -133,6 +126,8 @@ def _try_supply(
                 unserved, hours_that_count = unserved + sum_in(solver, 0, now.short), max(needy_hours, 1)
         if steps == 0 or occasion == last:
             _learn(search, occasion, steps, unserved, hours_that_count)
+            if search.short_at[occasion] == steps:
+                search.resume[occasion] = resume
 
 
 @kernel
@@ -147,7 +142,7 @@ def search_critical_mw(
             last -= 1
         restart_each_year(solver, rows, first)
         for occasion in range(first, last + 1):
-            search.short_at[occasion], search.slope[occasion] = -1, 0.0
+            search.short_at[occasion], search.slope[occasion], search.resume[occasion] = -1, 0.0, first
             search.whole_at[occasion] = int(min(critical_mw[occasion] * STEPS_PER_MW + 1, float(_TOP)))
         start, occasion, steps, attempt = first, last, 0, 0
         pending = first

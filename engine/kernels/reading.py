@@ -1,7 +1,7 @@
 """An hour's margins and limits, from the system and its outages."""
 
 from tiebenefits.engine.kernels.arrays import BOUNDLESS, Floats, Given, Hour, Integers, Limits, Rows, Solver, Supply
-from tiebenefits.engine.kernels.jit import inlined, inner
+from tiebenefits.engine.kernels.jit import inlined, inner, view
 from tiebenefits.engine.kernels.lanes import WIDTH, greater, lesser, load, load_first, put
 from tiebenefits.engine.kernels.sharing import zone_places
 from tiebenefits.engine.kernels.simplex import restart
@@ -53,7 +53,7 @@ def read_row_margins(now: Hour, given: Given, occasion: int, row: int) -> None:
 @inlined
 def read_row(solver: Solver, now: Hour, given: Given, occasion: int, row: int, ties_in: int) -> None:
     read_row_margins(now, given, occasion, row)
-    read_limits(solver, given.limits, given.rows.outage[given.rows.record[row]], given.rows.day[occasion], ties_in)
+    read_limits(solver, given.limits, outage_of(given.rows, row), given.rows.day[occasion], ties_in)
 
 
 @inner
@@ -83,6 +83,11 @@ def read_worst(solver: Solver, now: Hour, given: Given, occasion: int) -> None:
 @inlined
 def hour_of(rows: Rows, row: int) -> int:
     return rows.hour[rows.record[row]]  # type: ignore[no-any-return]
+
+
+@view
+def outage_of(rows: Rows, row: int) -> Integers:
+    return rows.outage[rows.record[row]]  # type: ignore[no-any-return]
 
 
 @inlined

@@ -3,7 +3,7 @@
 from tiebenefits.engine.kernels.arrays import Calendar, Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import network, pool_margins
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.reading import hour_of
+from tiebenefits.engine.kernels.reading import hour_of, outage_of
 from tiebenefits.engine.kernels.sharing import all_served
 
 
@@ -97,16 +97,22 @@ def can_draw(solver: Solver, now: Hour, stores: Stores, draws: Floats) -> bool:
     return all_served(solver, network(solver), now.trial)
 
 
+@inlined
+def charge_freely(given: Given, stores: Stores, charge: Charge, row: int) -> None:
+    held, hour, outage = charge.held_mwh, hour_of(given.rows, row), outage_of(given.rows, row)
+    for store in range(len(held)):
+        drawn = 0.0 if is_out(stores, store, outage) else stores.charge_mw[store]
+        gain = drawn * stores.efficiency[store] + inflow(stores, store, hour, hour + 1)
+        held[store] = min(held[store] + gain, stores.energy_mwh[store])
+
+
 @inner
 def charge_if_free(solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, row: int) -> bool:
     """If nobody is short in the row and every store can charge as fast as it wants, do that and return true."""
-    held, hour, outage = charge.held_mwh, hour_of(given.rows, row), given.rows.outage[given.rows.record[row]]
+    held, outage = charge.held_mwh, outage_of(given.rows, row)
     for store in range(len(held)):
         charge.amount[store] = 0.0 if is_out(stores, store, outage) else wanted_mw(stores, store, held[store])
     if not can_draw(solver, now, stores, charge.amount):
         return False
-    for store in range(len(held)):
-        drawn = stores.charge_mw[store] if charge.amount[store] > 0.0 else 0.0
-        gain = drawn * stores.efficiency[store] + inflow(stores, store, hour, hour + 1)
-        held[store] = min(held[store] + gain, stores.energy_mwh[store])
+    charge_freely(given, stores, charge, row)
     return True

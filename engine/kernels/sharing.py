@@ -7,15 +7,7 @@ import numpy as np
 from tiebenefits.engine.kernels.arrays import Floats, Solver
 from tiebenefits.engine.kernels.jit import inlined, inner, view
 from tiebenefits.engine.kernels.lanes import WIDTH, bits, filled, load, magnitude, put, total, where
-from tiebenefits.engine.kernels.simplex import (
-    SOLVED,
-    TOLERANCE_MW,
-    ZERO,
-    objective,
-    optimise,
-    read_solution,
-    violation,
-)
+from tiebenefits.engine.kernels.simplex import SOLVED, TOLERANCE_MW, ZERO, objective, optimise, read_solution, violation
 
 CLEAR_MW = 0.01  # A group of zones that lacks this much has one that is short by more than SHORT_MW.
 BY_ZONE, BY_AREA = 0, -1  # No area is coarse, or every area is.

@@ -16,6 +16,7 @@ from tiebenefits.engine.kernels.jit import inlined, kernel
 from tiebenefits.engine.kernels.reading import (
     ALL_TIES,
     counted_areas,
+    outage_of,
     read_limits,
     read_row,
     read_worst,
@@ -125,5 +126,5 @@ def find_state_losses(
             read_row(solver, now, given, occasion, row, ALL_TIES)
             if short_alone(solver, now, study):
                 serve_each_alone(solver, now)
-                outage = rows.outage[rows.record[row]]
+                outage = outage_of(rows, row)
                 _settle_hour(solver, now, limits, outage, day, study, states, most_import, safe, served, lost[occasion])

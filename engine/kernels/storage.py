@@ -3,8 +3,8 @@
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import network, serve_together
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.lanes import WIDTH, bits, load, put, where
-from tiebenefits.engine.kernels.reading import hour_of
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, filled, load, put, where
+from tiebenefits.engine.kernels.reading import hour_of, outage_of
 from tiebenefits.engine.kernels.resting import inflow, is_out, wanted_mw
 from tiebenefits.engine.kernels.sharing import BY_ZONE, all_served, least_total, share, sum_in, zones_of
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
@@ -12,14 +12,22 @@ from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 
 @inlined
 def _enlist(charge: Charge, count: int, store: int, most_mw: float, rank: float) -> int:
-    """Insert the store into `order`, lowest rank first, and return the new count."""
-    charge.most[store], charge.rank[store] = most_mw, rank
-    place = count
-    while place > 0 and charge.rank[charge.order[place - 1]] > rank:
-        charge.order[place] = charge.order[place - 1]
-        place -= 1
-    charge.order[place] = store
+    """Return the new count. A rank is a whole number."""
+    charge.most[store], charge.listed[count], charge.rank[count] = most_mw, store, rank
     return count + 1
+
+
+@inlined
+def _put_in_order(charge: Charge, count: int) -> None:
+    """Lowest rank first, then lowest number. Counting the stores ahead of each has no branches to mispredict."""
+    for some in range(0, count, WIDTH):
+        rank, number, ahead = load(charge.rank, some), load(charge.listed, some), filled(0.0)
+        for other in range(count):
+            lead = (rank - charge.rank[other]) + (number - charge.listed[other]) * 1e-9
+            ahead = ahead + where(lead > 0.0, 1.0, 0.0)
+        put(charge.ahead, some, ahead)
+    for place in range(count):
+        charge.order[int(charge.ahead[place])] = int(charge.listed[place])
 
 
 @inlined
@@ -72,8 +80,11 @@ def _offer_all(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: 
 
 
 @inner
-def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int, coarse: int) -> None:
-    """Lessen the area's `short` as far as the listed stores can, and set the `amount` that each gives."""
+def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int, coarse: int) -> bool:
+    """Lessen the area's `short` as far as the listed stores can, and set the `amount` that each gives.
+
+    Returns whether they cover it all by simply taking turns.
+    """
     whole, lacking, offered = network(solver), sum_in(solver, area, now.helped), 0.0
     for store in charge.order[:count]:
         offered += charge.most[store]
@@ -82,7 +93,7 @@ def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: 
         for zone in zones_of(solver, area):
             now.short[zone] = 0.0
         if _reaches(solver, now, stores, charge, area):
-            return
+            return True
     if coarse != BY_ZONE:
         serve_together(solver, now, BY_ZONE)
     _offer_all(solver, now, stores, charge, area, count)
@@ -93,7 +104,7 @@ def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: 
         now.short[zone] = now.answer[zone]
     _fill(charge, count, removed)
     if removed >= offered - TOLERANCE_MW or removed <= TOLERANCE_MW or _reaches(solver, now, stores, charge, area):
-        return
+        return False
     # The first stores cannot reach the shortfall. From the last back, each gives only what those before it cannot.
     _fill(charge, count, offered)
     for place in range(count - 1, -1, -1):
@@ -103,6 +114,7 @@ def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: 
         offered -= charge.most[store]
         charge.amount[store] = min(max(needed, removed - offered), charge.most[store])
         offered += charge.amount[store]
+    return False
 
 
 @inner
@@ -145,13 +157,14 @@ def operate(
     tight: bool,
     row: int,
     coarse: int,
-) -> None:
+) -> bool:
     """Run one area's stores for an hour, and set its `short`. A `tight` area has no surplus to charge from.
 
     The store with the most hours left is used first and recharged last; those with limited calls are used after all
-    the others. If the area is `coarse`, only the totals of its `helped` and `short` are right.
+    the others. If the area is `coarse`, only the totals of its `helped` and `short` are right. Returns whether
+    the stores covered a shortfall by simply taking turns.
     """
-    hour, outage = hour_of(given.rows, row), given.rows.outage[given.rows.record[row]]
+    hour, outage = hour_of(given.rows, row), outage_of(given.rows, row)
     held, day, lacking, count = charge.held_mwh, given.calendar.hour_day[hour], 0.0, 0
     for zone in zones_of(solver, area):
         now.short[zone] = now.helped[zone]
@@ -172,8 +185,10 @@ def operate(
             most = wanted_mw(stores, store, held[store])
             if most > TOLERANCE_MW:
                 count = _enlist(charge, count, store, most, _hours_left(stores, store, held[store]))
+    _put_in_order(charge, count)
+    in_turn = False
     if count > 0 and lacking > 0.0:
-        _discharge(solver, now, stores, charge, area, count, coarse)
+        in_turn = _discharge(solver, now, stores, charge, area, count, coarse)
         for store in charge.order[:count]:
             held[store] -= charge.amount[store]
             if charge.amount[store] > SHORT_MW and charge.last_call[store] != day:
@@ -185,3 +200,4 @@ def operate(
             held[store] += charge.amount[store] * stores.efficiency[store]
     for store in range(len(held)):
         held[store] = min(held[store], stores.energy_mwh[store])
+    return in_turn

@@ -17,8 +17,8 @@ def encode_table(frame: pd.DataFrame, schema: Schema) -> bytes:
 
     table = pa.Table.from_pandas(schema.validate(frame.reset_index(drop=True)), preserve_index=False, nthreads=1)
     table = table.replace_schema_metadata({**table.schema.metadata, b"tiebenefits.format": b"%d" % FORMAT})
-    # Dictionaries of measured values cost time and save nothing.
-    repeating = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+    # Dictionaries of numbers cost time and save nothing.
+    repeating = [field.name for field in table.schema if not pa.types.is_primitive(field.type)]
     sink = pa.BufferOutputStream()
     pq.write_table(table, sink, compression="zstd", use_dictionary=repeating, write_statistics=False)
     return sink.getvalue().to_pybytes()

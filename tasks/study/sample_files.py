@@ -8,12 +8,17 @@ from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
 from tiebenefits.tasks.store import decode_table, encode_table
 
+_ROWS_IN_CACHE = 2048  # Turning rows into columns is several times as fast in pieces.
+
 
 def encode_sample(sample: Sample) -> bytes:
     from tiebenefits.schemas.artifacts.sample import HOURS_AT_RISK
 
     *scalars, outage = sample.records
-    outages = pd.DataFrame(outage, copy=False).add_prefix("outage_")
+    by_column = np.empty_like(outage, order="F")
+    for first in range(0, len(outage), _ROWS_IN_CACHE):
+        by_column[first : first + _ROWS_IN_CACHE] = outage[first : first + _ROWS_IN_CACHE]
+    outages = pd.DataFrame(by_column, copy=False).add_prefix("outage_")
     return encode_table(outages.assign(**dict(zip(Records._fields, scalars, strict=False))), HOURS_AT_RISK)
 
 

@@ -1,0 +1,61 @@
+"""Which lost days the stores might save: those whose worst hour they could cover at full power."""
+
+from tiebenefits.engine.kernels.arrays import Floats, Given, Hour, Integers, Solver, Stores
+from tiebenefits.engine.kernels.dispatch import claimants, network, serve_together
+from tiebenefits.engine.kernels.jit import inlined, inner
+from tiebenefits.engine.kernels.lanes import WIDTH, load, put
+from tiebenefits.engine.kernels.reading import counted_areas, outage_of, read_row, read_row_margins
+from tiebenefits.engine.kernels.recent_rows import Rescue, first_step, is_needy
+from tiebenefits.engine.kernels.resting import is_out
+from tiebenefits.engine.kernels.sharing import CLEAR_MW, gap_mw, sum_in
+
+
+@inlined
+def _worst_row(solver: Solver, now: Hour, given: Given, area: int, occasion: int) -> int:
+    worst, least = -1, 0.0
+    for row in range(given.rows.first_row[occasion], given.rows.first_row[occasion + 1]):
+        if counted_areas(given, row) >> area & 1:
+            read_row_margins(now, given, occasion, row)
+            margin = sum_in(solver, area, now.margin)
+            if worst < 0 or margin < least:
+                worst, least = row, margin
+    return worst
+
+
+@inner
+def _beyond_stores(
+    solver: Solver, now: Hour, stores: Stores, outage: Integers, area: int, others_short: Floats
+) -> bool:
+    """Whether the area is short with its stores at full power, when other areas shed this much."""
+    for zones in range(0, len(now.trial), WIDTH):
+        shed = load(others_short, zones)
+        put(now.trial, zones, load(now.supply, zones) + (shed - shed * load(solver.inside, (area, zones))))
+    for store in range(len(stores.zone)):
+        now.trial[stores.zone[store]] += 0.0 if is_out(stores, store, outage) else stores.power_mw[store]
+    lacking = -sum_in(solver, network(solver), now.trial)
+    return lacking > CLEAR_MW or gap_mw(solver, network(solver), now.trial, now.trial, 0.0) > CLEAR_MW
+
+
+@inlined
+def find_doubts(solver: Solver, now: Hour, given: Given, stores: Stores, rescue: Rescue, occasion: int) -> None:
+    states, area, row = rescue.states, rescue.area, -1
+    for state in range(len(states)):
+        rescue.hopeless[state] = False
+    for state in range(len(states) - 1, -1, -1):
+        if not rescue.lost[occasion, state] or rescue.hopeless[state] or rescue.doubtful[state] >= 0:
+            continue
+        if row < 0:
+            row = _worst_row(solver, now, given, area, occasion)
+            is_needy(solver, now, given, rescue, occasion, row)
+        read_row(solver, now, given, occasion, row, states[state])
+        first_step(solver, now, rescue, row)
+        outage = outage_of(given.rows, row)
+        if _beyond_stores(solver, now, stores, outage, area, now.alone):
+            for fewer in range(state):
+                rescue.hopeless[fewer] |= states[fewer] & ~states[state] == 0
+            continue
+        if claimants(solver, now) != 1 << area:
+            serve_together(solver, now, 1 << area)
+            if _beyond_stores(solver, now, stores, outage, area, now.helped):
+                continue
+        rescue.doubtful[state] = occasion
