@@ -6,14 +6,18 @@ Each variant is a whole `run` with an empty store, set against the case as given
 import argparse
 import shutil
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import SIMULATING, hardware, measure
+from benchmarks.measure import SIMULATING, Cost, hardware, measure
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path
+from tiebenefits.engine.pool import LocalPool
+from tiebenefits.engine.sample import draw
+from tiebenefits.engine.system.build import build_system
 from tiebenefits.flows import api
 from tiebenefits.tasks.reading import read_case
 
@@ -80,11 +84,34 @@ VARIANTS: dict[str, Callable[[Path], list[object]]] = {
 }
 
 
+def two_core_gain(case: Path) -> float:
+    """What the machine allows: two threads against one, on equal jobs that need no Dask, Prefect or files."""
+    system = build_system(read_case(case))
+
+    def seconds(threads: int) -> float:
+        with LocalPool(threads) as pool:
+            started = time.perf_counter()
+            pool.gather([pool.submit(draw, system, system.no_adjustment, 0, range(250)) for _ in range(4)])
+            return time.perf_counter() - started
+
+    return float(np.median([seconds(1) / seconds(2) for _ in range(15)]))
+
+
+def _ratios(costs: list[Cost], bases: list[Cost]) -> dict[str, float]:
+    def seconds(cost: Cost) -> list[float]:
+        return [cost.wall_seconds, cost.simulation_seconds, *(cost.stage_seconds[stage] for stage in SIMULATING)]
+
+    medians = np.median(np.divide([*map(seconds, costs)], [*map(seconds, bases)]), axis=0)
+    same = all(cost.summary == bases[0].summary for cost in costs)
+    return dict(zip(("whole", "simulating", *SIMULATING), medians, strict=True)) | {"same results": same}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", nargs="?", type=Path, default=example_path(DEFAULT_EXAMPLE))
     parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
     parser.add_argument("--years", type=int, help="in place of the case's, except for ten_times_the_years")
+    parser.add_argument("--repeats", type=int, default=1)
     options = parser.parse_args()
     years = ["--years", options.years] if options.years else []
     print(hardware())
@@ -92,18 +119,20 @@ def main() -> None:
     store = pd.DataFrame({"unit": ["store"], "zone": "A", "power_mw": 1, "energy_mwh": 1, "efficiency": 1})
     for case in (small, small.with_tables(storage=store)):
         api.run(case, years=500)  # compiles
-    base = measure("run", options.case, "--workers", 2, *years)
-    print(f"{'as given':<22}{base}\n{'':<22}seconds by stage: {base.stage_seconds}", flush=True)
-    for name in options.only:
-        with tempfile.TemporaryDirectory() as folder:
-            for file in options.case.iterdir():
-                shutil.copyfile(file, Path(folder) / file.name)
-            cost = measure("run", folder, "--workers", 2, *years, *VARIANTS[name](Path(folder)))
-        ratios = cost.wall_seconds / base.wall_seconds, cost.simulation_seconds / base.simulation_seconds
-        same = ", same results" if cost.summary == base.summary else ""
-        print(f"{name:<22}{cost}; {ratios[0]:.2f} times the time, {ratios[1]:.2f} simulating{same}")
-        by_stage = {stage: round(cost.stage_seconds[stage] / base.stage_seconds[stage], 2) for stage in SIMULATING}
-        print(f"{'':<22}times, by stage: {by_stage}", flush=True)
+    costs: dict[str, list[Cost]] = {name: [] for name in ("as_given", *options.only)}
+    for _ in range(options.repeats):
+        for name in costs:
+            with tempfile.TemporaryDirectory() as folder:
+                for file in options.case.iterdir():
+                    shutil.copyfile(file, Path(folder) / file.name)
+                changes = VARIANTS[name](Path(folder)) if name in VARIANTS else []
+                costs[name].append(measure("run", folder, "--workers", 2, *years, *changes))
+            print(f"{name:<22}{costs[name][-1]}   {costs[name][-1].stage_seconds}", flush=True)
+    print("Times the case as given, median over the repeats:")
+    ratios = {name: _ratios(costs[name], costs["as_given"]) for name in options.only}
+    print(pd.DataFrame.from_dict(ratios, orient="index").round(2).to_string())
+    if "one_worker" in options.only:
+        print(f"On this machine, two cores draw outages {two_core_gain(options.case):.2f} times as fast as one.")
 
 
 if __name__ == "__main__":

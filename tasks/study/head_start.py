@@ -25,6 +25,7 @@ def prepare_workers(pool: DaskPool, case: Case) -> None:
     from tiebenefits.engine.system.build import build_system
     from tiebenefits.engine.warm_up import start_compiling
 
-    jobs = start_compiling(pool, build_system(case))
-    pool.leave_running([*jobs, *(pool.submit(_import_ahead) for _ in range(pool.workers))])
+    system = build_system(case)
+    pool.leave_running([pool.submit(_import_ahead) for _ in range(pool.workers)])
+    pool.leave_running(start_compiling(pool, system))
     _import_ahead()
