@@ -76,7 +76,8 @@ class StoredSample:
         usable = [one for one in self._runner.store.related(family) if _reaches(one.values["floor"], needed)]
         # The one with the most of the years wanted and, of those, the fewest beyond and the fewest hours.
         earlier = max(usable, key=self._merit, default=None)
-        floor = earlier.values["floor"] if earlier else wanted()
+        held = self._held_floor()
+        floor = earlier.values["floor"] if earlier else held if held and _reaches(held, needed) else wanted()
         years = max(self._years, earlier.values["years"] if earlier else 0)
         inputs = {**self._inputs, "years": years, "range of adjustments": floor}
         self.artifact = self._runner.run(
@@ -86,6 +87,11 @@ class StoredSample:
 
     def release(self) -> None:
         self.__dict__.pop("_draws", None)
+
+    def _held_floor(self) -> list[float] | None:
+        """Of what the workers have, which calibration may have drawn to below the stored sample's floor."""
+        draws = self.__dict__.get("_draws")
+        return None if draws is None or draws.floor_mw is None else draws.floor_mw.tolist()
 
     def _merit(self, sample: Artifact) -> tuple[int, int, float]:
         return min(sample.values["years"], self._years), -sample.values["years"], sum(sample.values["floor"])
@@ -124,8 +130,11 @@ class StoredSample:
         draws, pool = self._draws, self._draws.pool
         shared = dict(shorter.files) if shorter else {}
         new = [span for span in spans if _name(span) not in shared]
+        held = dict(zip(draws.spans, draws.chunks, strict=True)) if self._held_floor() == floor else {}
         draws.forget()
-        chunks = [pool.submit(draw, draws.shared_system, np.array(floor), draws.seed, span) for span in new]
+        chunks = [
+            held.get(span) or pool.submit(draw, draws.shared_system, np.array(floor), draws.seed, span) for span in new
+        ]
         jobs = [pool.submit(encode_sample, chunk) for chunk in chunks]
         yield from shared.items()
         for done, span in enumerate(new, start=1):

@@ -6,9 +6,12 @@ import pandas as pd
 import pytest
 
 from tests.engine.cases import rows, studied, three_areas
+from tiebenefits.engine.sample import draw
 from tiebenefits.flows import api as python_api
 from tiebenefits.flows.study import study_flow
 from tiebenefits.schemas.errors import UnreachableTargetError
+from tiebenefits.tasks.cluster import DaskPool
+from tiebenefits.tasks.study import tasks
 
 
 @pytest.fixture
@@ -121,3 +124,19 @@ def test_too_few_years_are_refused_without_a_traceback(command, case, tmp_path):
     done = command("run", case, "--years", 100, "--out", tmp_path / "out")
     assert done.returncode == 2
     assert done.stderr.startswith("Error: a study needs at least 500 years")
+
+
+def test_a_sample_that_calibration_had_to_widen_is_stored_without_drawing_it_again(run, case, monkeypatch):
+    drawn, submit = [], DaskPool.submit
+
+    def noting(pool, function, *arguments):
+        if function is draw:
+            drawn.append(arguments[3])
+        return submit(pool, function, *arguments)
+
+    monkeypatch.setattr(DaskPool, "submit", noting)
+    monkeypatch.setattr(tasks, "choose_floor", lambda choices, years: [mw + 500 for mw in choices[0][0]])
+    result, _ = run(years=1200)
+    assert result.run["stages"]["sample"]["computed"] == drawn.count(range(1050, 1200)) == 2
+    assert_same_as_afresh(result, case, years=1200)
+    assert run(years=1200)[1] == set()
