@@ -31,8 +31,8 @@ def import_pras(
 
     folder = Path(file.stem) if out is None else out
     case, losses = pras.import_pras(file, folder, study_area, add_load_mw)
-    counts = {"zones": "zones", "units": "units", "storage": "stores", "links": "links", "load": "hours"}
-    sizes = ", ".join(f"{len(case[table]):,} {noun}" for table, noun in counts.items())
+    nouns = {"zones": "zone", "units": "unit", "storage": "store", "links": "link", "load": "hour"}
+    sizes = ", ".join(f"{len(case[table]):,} {noun}{'s' * (len(case[table]) != 1)}" for table, noun in nouns.items())
     show_text(f"Wrote {folder}: {sizes}.", "bold", wrap=False)
     for loss in losses:
         show_text(f"Not carried over exactly: {loss}", "yellow", wrap=False)
