@@ -13,7 +13,7 @@ from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, load, put
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
-from tiebenefits.engine.kernels.resting import advance, all_full, charge_if_free, pass_hour, recharging
+from tiebenefits.engine.kernels.resting import NOT_FULL, advance, charge_if_free, condition, pass_hour, recharging
 from tiebenefits.engine.kernels.sharing import BY_AREA, least_total, sum_in
 from tiebenefits.engine.kernels.storage import operate
 
@@ -54,7 +54,7 @@ class Search(NamedTuple):
 
 @inlined
 def _learn(search: Search, occasion: int, steps: int, unserved: float, hours: int) -> None:
-    """More supply would lessen what is unserved by that much in each of at most so many `hours`."""
+    """`hours` is 0 if the occasion was whole, and otherwise the most hours in which more supply could have helped."""
     if hours == 0:
         search.whole_at[occasion] = min(search.whole_at[occasion], max(steps, search.short_at[occasion] + 1))
     elif search.short_at[occasion] < steps < search.whole_at[occasion]:
@@ -77,7 +77,7 @@ def _next_trial(search: Search, occasion: int, attempt: int) -> int:
 @inlined
 def _is_fresh(stores: Stores, charge: Charge) -> bool:
     """Stores that are full and uncalled with some firm supply are so with more."""
-    fresh = all_full(stores, charge)
+    fresh = condition(stores, charge) & NOT_FULL == 0
     for store in range(len(stores.zone)):
         fresh &= stores.max_calls[store] < 0
     return fresh

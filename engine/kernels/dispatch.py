@@ -83,6 +83,7 @@ def serve_together(solver: Solver, now: Hour, coarse: int) -> float:
         put(now.helped, zones, 0.0)
     whole, needy = network(solver), claimants(solver, now)
     if needy != 0 and needy == coarse and needy & (needy - 1) == 0:
+        # A coarse area that alone needs help has no shares to work out, so its first zone stands for all.
         lacking = least_total(solver, whole, now.supply, now.alone)
         if lacking <= TOLERANCE_MW:
             return 0.0

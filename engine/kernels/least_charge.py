@@ -6,19 +6,6 @@ from tiebenefits.engine.kernels.jit import inlined, inner
 from tiebenefits.engine.kernels.resting import can_draw, inflow, is_out, wanted_mw
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 
-RECHARGING, NOT_FULL, CALLED = 1, 2, 4
-
-
-@inner
-def condition(stores: Stores, charge: Charge) -> int:
-    """What may be so of some store, as bits. With none of them, nothing that has happened still matters."""
-    found = 0
-    for store in range(len(stores.zone)):
-        not_full = charge.held_mwh[store] < stores.energy_mwh[store]
-        found |= not_full * (NOT_FULL + RECHARGING * (stores.charge_mw[store] > 0.0))
-        found |= CALLED * (charge.calls[store] > 0)
-    return found
-
 
 @inlined
 def _charge(stores: Stores, charge: Charge) -> None:

@@ -73,7 +73,7 @@ def read_worst(solver: Solver, now: Hour, given: Given, occasion: int) -> None:
         for place in range(len(solver.switched)):
             column = given.limits.outage_column[solver.switched[place]]
             if column >= 0:
-                now.down[column] |= rows.outage[rows.record[row], column]
+                now.down[column] |= outage_of(rows, row)[column]
     for zones in range(0, len(now.margin), WIDTH):
         put(now.margin, zones, load(now.trial, zones))
         put(now.relief, zones, load(now.answer, zones))

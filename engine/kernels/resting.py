@@ -6,6 +6,8 @@ from tiebenefits.engine.kernels.jit import inlined, inner
 from tiebenefits.engine.kernels.reading import hour_of, outage_of
 from tiebenefits.engine.kernels.sharing import all_served
 
+RECHARGING, NOT_FULL, CALLED = 1, 2, 4
+
 
 @inlined
 def is_out(stores: Stores, store: int, outage: Integers) -> bool:
@@ -53,21 +55,21 @@ def advance(stores: Stores, calendar: Calendar, charge: Charge, previous: int, h
         rest(stores, calendar, charge.held_mwh, previous, hour)
 
 
-@inlined
-def all_full(stores: Stores, charge: Charge) -> bool:
-    full = True
+@inner
+def condition(stores: Stores, charge: Charge) -> int:
+    """What may be so of some store, as bits. With none of them, nothing that has happened still matters."""
+    found = 0
     for store in range(len(stores.zone)):
-        full &= charge.held_mwh[store] >= stores.energy_mwh[store]
-    return full
+        not_full = charge.held_mwh[store] < stores.energy_mwh[store]
+        found |= not_full * (NOT_FULL + RECHARGING * (stores.charge_mw[store] > 0.0))
+        found |= CALLED * (charge.calls[store] > 0)
+    return found
 
 
 @inlined
 def recharging(stores: Stores, charge: Charge) -> bool:
     """If not, an hour without a shortfall does nothing that `advance` would not."""
-    found = False
-    for store in range(len(stores.zone)):
-        found |= (charge.held_mwh[store] < stores.energy_mwh[store]) & (stores.charge_mw[store] > 0.0)
-    return found
+    return condition(stores, charge) & RECHARGING != 0
 
 
 @inlined

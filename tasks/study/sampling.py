@@ -76,8 +76,12 @@ class StoredSample:
         usable = [one for one in self._runner.store.related(family) if _reaches(one.values["floor"], needed)]
         # The one with the most of the years wanted and, of those, the fewest beyond and the fewest hours.
         earlier = max(usable, key=self._merit, default=None)
-        held = self._held_floor()
-        floor = earlier.values["floor"] if earlier else held if held and _reaches(held, needed) else wanted()
+        if earlier:
+            floor = earlier.values["floor"]
+        elif (held := self._held_floor()) and _reaches(held, needed):
+            floor = held
+        else:
+            floor = wanted()
         years = max(self._years, earlier.values["years"] if earlier else 0)
         inputs = {**self._inputs, "years": years, "range of adjustments": floor}
         self.artifact = self._runner.run(
