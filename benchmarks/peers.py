@@ -16,7 +16,7 @@ from benchmarks.measure import hardware, help_seconds, measure
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path
 from tiebenefits.engine.pool import available_cores
 from tiebenefits.flows import api
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
 
 RTS_YEARS = 1_000_000
 PEER_SECONDS = 3

@@ -18,9 +18,9 @@ import psutil
 import pyarrow.csv
 
 from tiebenefits.schemas.tables import LOAD
-from tiebenefits.tasks.reading import read_case, read_table
-from tiebenefits.tasks.reading.template import write_workbook
-from tiebenefits.tasks.reading.writing import write_table
+from tiebenefits.tasks.inputs import read_case, read_table
+from tiebenefits.tasks.inputs.template import write_workbook
+from tiebenefits.tasks.inputs.writing import write_table
 
 ZONES, UNITS, HOURS, BUSES = 22, 2300, 8760, 500
 TIMEZONE = "America/New_York"

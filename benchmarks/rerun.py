@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tiebenefits.tasks.orchestration import prefect_session
+from tiebenefits.tasks.runtime.server import prefect_session
 
 TARGET = 1.5
 EMPTY_FLOW = """

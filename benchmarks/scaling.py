@@ -19,7 +19,7 @@ from tiebenefits.engine.pool import LocalPool
 from tiebenefits.engine.sample import draw
 from tiebenefits.engine.system.build import build_system
 from tiebenefits.flows import api
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
 
 
 def one_worker(case: Path) -> list[object]:

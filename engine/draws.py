@@ -33,25 +33,25 @@ def _block_days(system: System, sample: Sample, adjustments: Floats) -> Floats:
 
 
 class Draws:
-    """Answers never depend on the floor: asked about a lower adjustment, it screens the same outages again."""
+    """It holds the hours at risk down to the adjustment `lowest_mw`. Asked about a lower one, it screens again."""
 
     def __init__(self, pool: Pool, system: System, seed: int, years: int, *, pieces: int | None = None) -> None:
         self.pool, self.system, self.seed, self.years = pool, system, seed, years
         self.shared_system = pool.put(system)
         self.spans = split_years(0, years, pieces)
-        self.floor_mw: Floats | None = None
-        self.headroom_mw = system.no_adjustment  # how far below a request a new floor is set
+        self.lowest_mw: Floats | None = None
+        self.headroom_mw = system.no_adjustment  # how far below a request a new sample reaches
         self.chunks: list[Any] = []
         self._known: dict[bytes, Floats] = {}
 
-    def adopt(self, floor_mw: Floats, spans: Sequence[range], chunks: Sequence[Any]) -> None:
+    def adopt(self, lowest_mw: Floats, spans: Sequence[range], chunks: Sequence[Any]) -> None:
         """Use chunks that were drawn earlier, from year 0 on, and draw any years that they lack."""
         more = split_years(spans[-1].stop if spans else 0, self.years)
-        self.floor_mw, self.spans = floor_mw, [*spans, *more]
+        self.lowest_mw, self.spans = lowest_mw, [*spans, *more]
         self.chunks = [*chunks, *self._draw(more)]
 
     def forget(self) -> None:
-        self.floor_mw, self.chunks = None, []
+        self.lowest_mw, self.chunks = None, []
 
     def wait(self) -> None:
         """Return once every chunk is drawn."""
@@ -60,14 +60,14 @@ class Draws:
     def cover(self, adjustments: Floats) -> None:
         """Make sure that the sample holds every hour that is at risk at these adjustments by zone."""
         lowest = np.atleast_2d(adjustments).min(axis=0)
-        if self.floor_mw is None or (lowest < self.floor_mw).any():
+        if self.lowest_mw is None or (lowest < self.lowest_mw).any():
             wanted = lowest - self.headroom_mw
-            self.floor_mw = wanted if self.floor_mw is None else np.minimum(wanted, self.floor_mw)
+            self.lowest_mw = wanted if self.lowest_mw is None else np.minimum(wanted, self.lowest_mw)
             self.chunks = []  # Let the old ones go before the new ones arrive.
             self.chunks = self._draw(self.spans)
 
     def _draw(self, spans: Sequence[range]) -> list[Any]:
-        return [self.pool.submit(draw, self.shared_system, self.floor_mw, self.seed, span) for span in spans]
+        return [self.pool.submit(draw, self.shared_system, self.lowest_mw, self.seed, span) for span in spans]
 
     def submit(self, job: Callable[..., Any], adjustments: Floats, *arguments: Any) -> list[Any]:
         """Start `job(system, sample, adjustments, *arguments)` on each chunk."""

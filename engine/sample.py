@@ -88,14 +88,14 @@ def _new_trace(system: System) -> Trace:
     return Trace(np.zeros((columns, hours), np.int32), opening, rise, np.zeros(DRAWS_AT_ONCE))
 
 
-def _new_screen(system: System, floor_mw: Floats, ties_in: bool) -> Screen:
+def _new_screen(system: System, lowest_mw: Floats, ties_in: bool) -> Screen:
     hours, days, levels = len(system.hour_of_day), len(system.calendar.day_month), system.weight.shape[1]
     day_margin, day_relieved = np.zeros((2, levels, days, len(padded(system, 0.0))))
     return Screen(
         zones=len(system.zones),
         quantum_mw=padded(system, system.supply.quantum_mw),
         links_fail=bool((system.limits.outage_column >= 0).any()),
-        floor_mw=padded(system, floor_mw),
+        lowest_mw=padded(system, lowest_mw),
         ties_in=ALL_TIES if ties_in else 0,
         kept_alone=0 if ties_in or system.study < 0 else 1 << system.study,
         day_margin=day_margin,
@@ -112,9 +112,9 @@ def _new_screen(system: System, floor_mw: Floats, ties_in: bool) -> Screen:
 
 
 def draw_batches(
-    system: System, floor_mw: Floats, seed: int, years: range, *, ties_in: bool = False
+    system: System, lowest_mw: Floats, seed: int, years: range, *, ties_in: bool = False
 ) -> Iterator[Sample]:
-    """The hours that can be short when no zone's adjustment is below `floor_mw`, a bounded number at a time.
+    """The hours that can be short when no zone's adjustment is below `lowest_mw`, a bounded number at a time.
 
     They serve for any state and limits of the ties. With `ties_in` they are fewer, and serve for the ties as given.
     """
@@ -122,7 +122,7 @@ def draw_batches(
         new_solver(system.network),
         new_hour(system),
         new_charge(system.stores),
-        _new_screen(system, floor_mw, ties_in),
+        _new_screen(system, lowest_mw, ties_in),
     )
     model = system.calendar, system.chains, system.supply, system.limits, system.stores
     trace, room = _new_trace(system), _BATCH_RECORDS + len(system.hour_of_day)
@@ -140,8 +140,8 @@ def draw_batches(
         year = reached
 
 
-def draw(system: System, floor_mw: Floats, seed: int, years: range) -> Sample:
-    batches = list(draw_batches(system, floor_mw, seed, years))
+def draw(system: System, lowest_mw: Floats, seed: int, years: range) -> Sample:
+    batches = list(draw_batches(system, lowest_mw, seed, years))
     return batches[0] if len(batches) == 1 else Sample.joined(system, batches)
 
 

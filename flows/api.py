@@ -8,8 +8,8 @@ from tiebenefits.schemas.checks.findings import Findings
 from tiebenefits.schemas.checks.whole_case import Purpose, check_case
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.allocation import allocate_case
-from tiebenefits.tasks.output import Result, read_result, write_result
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
+from tiebenefits.tasks.outputs.folder import Result, read_result, write_result
 from tiebenefits.tasks.study.assessing import assess_case
 from tiebenefits.tasks.study.reading import with_overrides
 from tiebenefits.tasks.study.runner import InMemory

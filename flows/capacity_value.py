@@ -12,8 +12,8 @@ from tiebenefits.tasks.capacity_value.report import values_table
 from tiebenefits.tasks.capacity_value.request import Request, request_for
 from tiebenefits.tasks.capacity_value.result import capacity_value_result
 from tiebenefits.tasks.capacity_value.stages import CAPACITY_VALUE_STAGES, ValueTasks
-from tiebenefits.tasks.output import Result, check_destination, write_result
-from tiebenefits.tasks.stages import log, publish_table
+from tiebenefits.tasks.outputs.folder import Result, check_destination, write_result
+from tiebenefits.tasks.runtime.stages import log, publish_table
 from tiebenefits.tasks.study.reading import read_with_overrides
 from tiebenefits.tasks.study.tasks import Context, load_assumptions
 

@@ -19,7 +19,7 @@ from prefect.types.entrypoint import EntrypointType
 from tiebenefits.flows.review import review_flow
 from tiebenefits.flows.study import study_flow
 from tiebenefits.schemas.errors import InputError, Problem
-from tiebenefits.tasks.orchestration.settings import NO_ANALYTICS
+from tiebenefits.tasks.runtime.server.settings import NO_ANALYTICS
 
 ON_DEMAND = "on-demand"
 

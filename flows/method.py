@@ -4,7 +4,7 @@ import math
 
 from tiebenefits.engine.study.scope import Season, check_years, seasons, states_to_simulate, whole_year
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.output import Result
+from tiebenefits.tasks.outputs.folder import Result
 from tiebenefits.tasks.study.allocating import allocate_benefits
 from tiebenefits.tasks.study.result import Study, study_result
 from tiebenefits.tasks.study.runner import Made

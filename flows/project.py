@@ -7,11 +7,11 @@ from prefect import flow
 from tiebenefits.engine.pool import Pool
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.project.parts import simulates, skipped_parts
-from tiebenefits.tasks.output import Result, write_result
+from tiebenefits.tasks.outputs.folder import Result, write_result
 from tiebenefits.tasks.project.display import headline_tables
 from tiebenefits.tasks.project.result import project_result
 from tiebenefits.tasks.project.stages import PROJECT_STAGES, ProjectTasks, tables_of
-from tiebenefits.tasks.stages import Stages, publish_table
+from tiebenefits.tasks.runtime.stages import Stages, publish_table
 
 
 def project_benefits(case: Case, out: Path, pool: Pool) -> Result:

@@ -8,11 +8,11 @@ from prefect import flow
 from tiebenefits.flows.requirements_method import capacity_requirements
 from tiebenefits.flows.study import flow_context
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.output import Result, check_destination, write_result
+from tiebenefits.tasks.outputs.folder import Result, check_destination, write_result
 from tiebenefits.tasks.requirements.display import headline_tables
 from tiebenefits.tasks.requirements.reading import read_years
 from tiebenefits.tasks.requirements.stages import STAGE
-from tiebenefits.tasks.stages import STUDY_STAGES, log, publish_table
+from tiebenefits.tasks.runtime.stages import STUDY_STAGES, log, publish_table
 
 # The command reads the cases while the server starts. As parameters, their tables would be sent to the server.
 already_read: ContextVar[tuple[Case, Case | None] | None] = ContextVar("already_read", default=None)

@@ -13,7 +13,7 @@ from tiebenefits.engine.requirements.zonal import Adequacy, security_table, side
 from tiebenefits.flows.method import precise_study
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.checks.requirements import needs_study
-from tiebenefits.tasks.output import Result
+from tiebenefits.tasks.outputs.folder import Result
 from tiebenefits.tasks.requirements.result import Findings, requirements_result
 from tiebenefits.tasks.requirements.stages import AtCriterion, RequirementTasks, model_inputs, requirement_from
 from tiebenefits.tasks.study.runner import Made

@@ -12,12 +12,12 @@ from prefect.states import Completed
 
 from tiebenefits.flows.study import study_flow
 from tiebenefits.schemas import settings
-from tiebenefits.tasks.orchestration.abandoned import marked_running
-from tiebenefits.tasks.output import read_result, write_result
+from tiebenefits.tasks.outputs.folder import read_result, write_result
+from tiebenefits.tasks.outputs.terminal import show_text
 from tiebenefits.tasks.review import Draft, Review, drafting, judge, previous_review, review_markdown, review_result
 from tiebenefits.tasks.review.archive import REVIEW
-from tiebenefits.tasks.stages import log, publish_markdown
-from tiebenefits.tasks.terminal import show_text
+from tiebenefits.tasks.runtime.server.abandoned import marked_running
+from tiebenefits.tasks.runtime.stages import log, publish_markdown
 
 
 def _announce(flow: Flow, flow_run: FlowRun, state: State) -> None:

@@ -9,15 +9,15 @@ from prefect.runtime import flow_run
 
 from tiebenefits.flows.method import tie_benefits
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.cluster import DaskPool
-from tiebenefits.tasks.orchestration.abandoned import marked_running
-from tiebenefits.tasks.orchestration.plain_flow import plain_flow
-from tiebenefits.tasks.output import Result, check_destination, write_result
-from tiebenefits.tasks.report import Table
-from tiebenefits.tasks.report.study.system import calibration_table
-from tiebenefits.tasks.stages import STUDY_STAGES, Stages, log, progress, publish_table
+from tiebenefits.tasks.outputs.folder import Result, check_destination, write_result
+from tiebenefits.tasks.outputs.report import Table
+from tiebenefits.tasks.runtime.cluster import DaskPool
+from tiebenefits.tasks.runtime.server.abandoned import marked_running
+from tiebenefits.tasks.runtime.server.plain_flow import plain_flow
+from tiebenefits.tasks.runtime.stages import STUDY_STAGES, Stages, log, progress, publish_table
 from tiebenefits.tasks.study.allocating import figures
 from tiebenefits.tasks.study.reading import read_with_overrides
+from tiebenefits.tasks.study.report.system import calibration_table
 from tiebenefits.tasks.study.tasks import Context
 
 # The command reads the case while the server starts. As a parameter, its tables would be sent to the server.

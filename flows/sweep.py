@@ -11,8 +11,8 @@ from tiebenefits.flows.study import already_read, flow_context
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.checks.network import contract_paths
 from tiebenefits.schemas.errors import InputError, Problem, UnreachableTargetError
-from tiebenefits.tasks.output import Result, check_destination, write_result
-from tiebenefits.tasks.stages import STUDY_STAGES, log, publish_table
+from tiebenefits.tasks.outputs.folder import Result, check_destination, write_result
+from tiebenefits.tasks.runtime.stages import STUDY_STAGES, log, publish_table
 from tiebenefits.tasks.study.reading import read_with_overrides
 from tiebenefits.tasks.study.tasks import Context, load_assumptions
 from tiebenefits.tasks.sweep.assumptions import Assumption, find_assumption

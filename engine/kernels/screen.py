@@ -35,10 +35,10 @@ class Screen(NamedTuple):
     zones: int
     quantum_mw: Floats  # (zone), and zero in the padding
     links_fail: bool
-    floor_mw: Floats  # (zone): the lowest adjustment to be served
+    lowest_mw: Floats  # (zone): the lowest adjustment to be served
     ties_in: int  # the ties that help may count on
     kept_alone: int  # the areas whose shortfall counts even if help would cover it
-    day_margin: Floats  # (level, day, zone): the day's worst margin at the floor, before outages
+    day_margin: Floats  # (level, day, zone): the day's worst margin at `lowest_mw`, before outages
     day_relieved: Floats  # the same with relief
     milder: Flags  # (level): whether no margin is ever lower than at the level before
     day_areas: Integers  # (day): the areas that may be short, at the level being screened
@@ -66,7 +66,7 @@ def _find_day_margins(now: Hour, screen: Screen, calendar: Calendar, supply: Sup
     for day in range(len(calendar.day_month)):
         for hour in range(calendar.day_start[day], calendar.day_start[day + 1]):
             for level in range(len(screen.milder)):
-                read_margins(now, supply, screen.floor_mw, now.down, hour, calendar.day_month[day], level)
+                read_margins(now, supply, screen.lowest_mw, now.down, hour, calendar.day_month[day], level)
                 for zones in range(0, len(now.margin), WIDTH):
                     margin, place = load(now.margin, zones), (level, day, zones)
                     relieved = margin + load(now.relief, zones)
@@ -156,7 +156,7 @@ def _screen_level(
         for hour in range(calendar.day_start[day], calendar.day_start[day + 1]):
             suspects, short = areas & screen.hour_areas[hour] if screen.milder[level] else areas, 0
             if suspects != 0 or state & RECHARGING:
-                read_margins(now, supply, screen.floor_mw, screen.outage[hour], hour, calendar.day_month[day], level)
+                read_margins(now, supply, screen.lowest_mw, screen.outage[hour], hour, calendar.day_month[day], level)
                 if screen.links_fail:
                     read_limits(solver, limits, screen.outage[hour], day, screen.ties_in)
                 if any_zone_short(now):

@@ -20,8 +20,8 @@ _SPARE_SCALES = (0.1, 0.6, 2.0)  # A sample that reaches further survives larger
 _TRIAL_YEARS = 20
 
 
-def _bytes_a_year(system: System, floor_mw: Floats, seed: int) -> float:
-    sample = draw(system, floor_mw, seed, range(_TRIAL_YEARS))
+def _bytes_a_year(system: System, lowest_mw: Floats, seed: int) -> float:
+    sample = draw(system, lowest_mw, seed, range(_TRIAL_YEARS))
     return sum(values.nbytes for values in (*sample.records, *sample.rows[2:])) / _TRIAL_YEARS
 
 
@@ -39,10 +39,10 @@ def find_range(case: Case, system: System, pool: Pool, season: Season, proxies: 
 
         needed, floors = floor(0.0), [floor(doubt + spare) for spare in _SPARE_SCALES]
     shared = pool.put(system)
-    sizes = pool.gather([pool.submit(_bytes_a_year, shared, floor_mw, simulation.seed) for floor_mw in floors])
+    sizes = pool.gather([pool.submit(_bytes_a_year, shared, lowest_mw, simulation.seed) for lowest_mw in floors])
     return {
         "estimate": {name: values.tolist() for name, values in vars(found).items()},
         "proxies": dict(proxies),
         "needed": needed.tolist(),
-        "choices": [[floor_mw.tolist(), size] for floor_mw, size in zip(floors, sizes, strict=True)],
+        "choices": [[lowest_mw.tolist(), size] for lowest_mw, size in zip(floors, sizes, strict=True)],
     }

@@ -12,9 +12,9 @@ def register(app: typer.Typer) -> None:
 def allocate(case: CasePath, out: Out = None) -> None:
     """Share out tie benefits from a table of states (Processes 2 to 7), with no simulation."""
     from tiebenefits.tasks.allocation import allocate_case
-    from tiebenefits.tasks.output import check_destination, write_result
-    from tiebenefits.tasks.reading import read_case
-    from tiebenefits.tasks.terminal import show_study
+    from tiebenefits.tasks.inputs import read_case
+    from tiebenefits.tasks.outputs.folder import check_destination, write_result
+    from tiebenefits.tasks.study.display import show_study
 
     folder = results_folder(out, case, "allocate")
     given = read_case(case, "allocate")

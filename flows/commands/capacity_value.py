@@ -36,13 +36,13 @@ def capacity_value(
     scheduler: Scheduler = None,
 ) -> None:
     """Find the ELCC and equivalent firm capacity of units, stores or whole categories."""
-    from tiebenefits.tasks.orchestration import prefect_session
+    from tiebenefits.tasks.runtime.server import prefect_session
 
     folder = results_folder(out, case, "capacity-value")
     with prefect_session() as server:
         from tiebenefits.tasks.capacity_value.report import show_capacity_value
         from tiebenefits.tasks.capacity_value.request import request_for
-        from tiebenefits.tasks.output import check_destination
+        from tiebenefits.tasks.outputs.folder import check_destination
         from tiebenefits.tasks.study.reading import read_with_overrides
 
         given = read_with_overrides(case, "assess", years, seed)

@@ -19,7 +19,7 @@ def compare(
 ) -> None:
     """Set two results side by side, with the inputs that differ."""
     from tiebenefits.tasks.comparison import compare_folders, comparison_result, show_comparison
-    from tiebenefits.tasks.output import write_result
+    from tiebenefits.tasks.outputs.folder import write_result
 
     comparison = compare_folders(first, second)
     if out is not None:

@@ -40,9 +40,9 @@ def import_load(
     from pydantic import ValidationError
 
     from tiebenefits.schemas.settings import Reading, Settings
-    from tiebenefits.tasks.importing import load
-    from tiebenefits.tasks.reading.overview import show_findings, show_load
-    from tiebenefits.tasks.reading.writing import check_suffix, write_table
+    from tiebenefits.tasks.inputs.importing import load
+    from tiebenefits.tasks.inputs.writing import check_suffix, write_table
+    from tiebenefits.tasks.outputs.overview import show_findings, show_load
 
     check_suffix(out)
     if out.is_dir() or out.resolve() in [file.resolve() for file in files]:

@@ -26,8 +26,8 @@ def import_pras(
     add_load_mw: Annotated[float, typer.Option(metavar="MW", help="Add this to every region's load.")] = 0,
 ) -> None:
     """Turn a PRAS system into a case, and name what cannot be carried over."""
-    from tiebenefits.tasks.importing import pras
-    from tiebenefits.tasks.terminal.printing import show_text
+    from tiebenefits.tasks.inputs.importing import pras
+    from tiebenefits.tasks.outputs.terminal import show_text
 
     folder = Path(file.stem) if out is None else out
     case, losses = pras.import_pras(file, folder, study_area, add_load_mw)

@@ -24,7 +24,7 @@ def init(
 ) -> None:
     """Make an editable copy of a bundled case. Nothing is overwritten."""
     from tiebenefits.data import DEFAULT_EXAMPLE
-    from tiebenefits.tasks.examples import copy_example
+    from tiebenefits.tasks.inputs.examples import copy_example
 
     example = DEFAULT_EXAMPLE if example is None else example
     case = str(copy_example(example, folder, workbook=workbook))

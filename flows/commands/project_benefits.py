@@ -18,11 +18,11 @@ def project_benefits(
     scheduler: Scheduler = None,
 ) -> None:
     """Value a transmission project by NYISO's method: Net Zonal Savings, megawatt impact and ICAP cost metrics."""
-    from tiebenefits.tasks.cluster import DaskPool
-    from tiebenefits.tasks.orchestration import prefect_session
-    from tiebenefits.tasks.output import check_destination
+    from tiebenefits.tasks.outputs.folder import check_destination
     from tiebenefits.tasks.project.display import show_project
     from tiebenefits.tasks.project.reading import read_project
+    from tiebenefits.tasks.runtime.cluster import DaskPool
+    from tiebenefits.tasks.runtime.server import prefect_session
 
     folder = results_folder(out, case, "project-benefits")
     check_destination(folder)

@@ -27,8 +27,8 @@ def reconfigure(
 ) -> None:
     """Adjust an earlier result for new imports, import capability or upper limit, with no simulation."""
     from tiebenefits.tasks import allocation
-    from tiebenefits.tasks.output import check_destination, write_result
-    from tiebenefits.tasks.terminal import show_study
+    from tiebenefits.tasks.outputs.folder import check_destination, write_result
+    from tiebenefits.tasks.study.display import show_study
 
     folder = results_folder(out, result, "reconfigure")
     if folder.resolve() == (result.parent if result.is_file() else result).resolve():

@@ -26,11 +26,11 @@ def requirements(
     scheduler: Scheduler = None,
 ) -> None:
     """Find the Installed Capacity Requirement, and each capacity zone's requirement or limit."""
-    from tiebenefits.tasks.orchestration import prefect_session
+    from tiebenefits.tasks.runtime.server import prefect_session
 
     folder = results_folder(out, case, "requirements")
     with prefect_session() as server:
-        from tiebenefits.tasks.output import check_destination
+        from tiebenefits.tasks.outputs.folder import check_destination
         from tiebenefits.tasks.requirements.display import show_requirements
         from tiebenefits.tasks.requirements.reading import read_years
 

@@ -28,17 +28,17 @@ def run(
 ) -> None:
     """Run the tie benefits study: calibrate, simulate every state of the ties, and allocate."""
     from tiebenefits.data import DEFAULT_EXAMPLE, example_path
-    from tiebenefits.tasks.orchestration import prefect_session
+    from tiebenefits.tasks.runtime.server import prefect_session
 
     case = case or example_path(DEFAULT_EXAMPLE)
     folder = results_folder(out, case, "run")
     with prefect_session() as server, ExitStack() as stack:
         from tiebenefits.flows.method import check_study
-        from tiebenefits.tasks.cluster import DaskPool
-        from tiebenefits.tasks.output import check_destination
+        from tiebenefits.tasks.outputs.folder import check_destination
+        from tiebenefits.tasks.runtime.cluster import DaskPool
+        from tiebenefits.tasks.study.display import show_study
         from tiebenefits.tasks.study.head_start import prepare_workers
         from tiebenefits.tasks.study.reading import read_with_overrides
-        from tiebenefits.tasks.terminal import show_study
 
         given = read_with_overrides(case, "study", years, seed)
         check_study(given)
@@ -64,11 +64,11 @@ def assess(
 ) -> None:
     """Find the reliability of a case as given, with all ties in and no calibration."""
     from tiebenefits.engine.pool import LocalPool
-    from tiebenefits.tasks.cluster import DaskPool
-    from tiebenefits.tasks.output import check_destination, write_result
+    from tiebenefits.tasks.outputs.folder import check_destination, write_result
+    from tiebenefits.tasks.runtime.cluster import DaskPool
     from tiebenefits.tasks.study.assessing import assess_case
+    from tiebenefits.tasks.study.display import show_study
     from tiebenefits.tasks.study.reading import read_with_overrides
-    from tiebenefits.tasks.terminal import show_study
 
     folder = results_folder(out, case, "assess")
     given = read_with_overrides(case, "assess", years, seed)

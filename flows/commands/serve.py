@@ -31,12 +31,12 @@ def serve(
 ) -> None:
     """Review a case on a schedule, and run its study on demand from the Prefect UI."""
     from tiebenefits.schemas.errors import ServiceError
-    from tiebenefits.tasks.orchestration import prefect_session
+    from tiebenefits.tasks.runtime.server import prefect_session
 
     folder = results_folder(out, case, "reviews")
     with prefect_session(lasting_port=None if work_pool else port) as server:
-        from tiebenefits.tasks.output import check_destination
-        from tiebenefits.tasks.reading import read_case
+        from tiebenefits.tasks.inputs import read_case
+        from tiebenefits.tasks.outputs.folder import check_destination
 
         if server.temporary:
             raise ServiceError("a work pool needs a running Prefect server. Set PREFECT_API_URL to its address.")

@@ -17,10 +17,10 @@ def size() -> None:
     import pandas as pd
     from rich.filesize import decimal
 
-    from tiebenefits.tasks.orchestration.settings import prefect_folder
-    from tiebenefits.tasks.report import Column, Table
-    from tiebenefits.tasks.store import Store, upkeep
-    from tiebenefits.tasks.terminal import show_table
+    from tiebenefits.tasks.outputs.report import Column, Table
+    from tiebenefits.tasks.outputs.terminal import show_table
+    from tiebenefits.tasks.runtime.server.settings import prefect_folder
+    from tiebenefits.tasks.runtime.store import Store, upkeep
 
     store = Store()
     total = upkeep.usage(store)
@@ -37,7 +37,7 @@ def prune(
     """Remove stored work that has not been used lately. Results folders and the history of runs are kept."""
     from rich.filesize import decimal
 
-    from tiebenefits.tasks.store import Store, upkeep
+    from tiebenefits.tasks.runtime.store import Store, upkeep
 
     store = Store()
     removed = upkeep.prune(store, days)

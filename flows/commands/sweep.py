@@ -40,11 +40,11 @@ def sweep(
     scheduler: Scheduler = None,
 ) -> None:
     """Repeat the study for several values of one assumption, on the same outages."""
-    from tiebenefits.tasks.orchestration import prefect_session
+    from tiebenefits.tasks.runtime.server import prefect_session
 
     with prefect_session() as server:
         from tiebenefits.flows.method import check_study
-        from tiebenefits.tasks.output import check_destination
+        from tiebenefits.tasks.outputs.folder import check_destination
         from tiebenefits.tasks.study.reading import read_with_overrides
         from tiebenefits.tasks.sweep.assumptions import find_assumption
         from tiebenefits.tasks.sweep.report import show_sweep

@@ -15,8 +15,8 @@ def ui(
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port on this machine. 0 takes any free one.")] = 4200,
 ) -> None:
     """Run a local Prefect server, to watch runs and browse their history. Other commands find it."""
-    from tiebenefits.tasks.orchestration import Server, settings
-    from tiebenefits.tasks.orchestration.local_server import LocalServer, lasting_server_url
+    from tiebenefits.tasks.runtime.server import Server, settings
+    from tiebenefits.tasks.runtime.server.local_server import LocalServer, lasting_server_url
 
     if running := lasting_server_url():
         typer.echo(f"The Prefect UI is already running at {running.removesuffix('/api')}")

@@ -11,8 +11,8 @@ def register(app: typer.Typer) -> None:
 
 def validate(case: CasePath) -> None:
     """List every problem in a case's inputs, and show what was understood."""
-    from tiebenefits.tasks.reading import inspect_case
-    from tiebenefits.tasks.reading.overview import show_findings, show_overview
+    from tiebenefits.tasks.inputs import inspect_case
+    from tiebenefits.tasks.outputs.overview import show_findings, show_overview
 
     understood, findings = inspect_case(case)
     show_findings(findings)

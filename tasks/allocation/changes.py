@@ -11,7 +11,7 @@ from tiebenefits.schemas.checks.names import duplicate_rows
 from tiebenefits.schemas.columns import Table
 from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.schemas.tables import IMPORTS, TIES
-from tiebenefits.tasks.reading import read_table
+from tiebenefits.tasks.inputs import read_table
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import pandas as pd
 from tiebenefits.engine.allocation import Allocated, allocate, credits
 from tiebenefits.schemas.artifacts.allocation import ALLOCATION_TABLES
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.output import Result, build_result
-from tiebenefits.tasks.report import study_report
+from tiebenefits.tasks.outputs.folder import Result, build_result
+from tiebenefits.tasks.study.report import study_report
 
 
 def allocate_case(case: Case) -> Result:

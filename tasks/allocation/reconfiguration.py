@@ -16,8 +16,8 @@ from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.schemas.settings import Settings
 from tiebenefits.tasks.allocation.changes import Changes, apply_changes
 from tiebenefits.tasks.allocation.given_states import allocate_stage
-from tiebenefits.tasks.output import Result, build_result, read_result
-from tiebenefits.tasks.report import study_report
+from tiebenefits.tasks.outputs.folder import Result, build_result, read_result
+from tiebenefits.tasks.study.report import study_report
 
 # These hold final values whose own states a result does not keep, so they cannot be adjusted.
 _NOT_ADJUSTABLE = {"by_season": "by season", "by_weather_year": "by weather year"}

@@ -7,10 +7,20 @@ from typing import Any
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.output import Result
-from tiebenefits.tasks.report import Block, Bullets, Column, Headline, Report, Section, Table, bar_chart, estimate
-from tiebenefits.tasks.report.study.system import calibration_table
-from tiebenefits.tasks.terminal import show_result
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.report import (
+    Block,
+    Bullets,
+    Column,
+    Headline,
+    Report,
+    Section,
+    Table,
+    bar_chart,
+    estimate,
+)
+from tiebenefits.tasks.outputs.terminal import show_result
+from tiebenefits.tasks.study.report.system import calibration_table
 
 _UNITS = {"lole": "days/year", "eue": "MWh/year"}
 _SYSTEMS = {

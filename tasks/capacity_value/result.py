@@ -9,7 +9,7 @@ import pandas as pd
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.capacity_value.report import capacity_value_report
 from tiebenefits.tasks.capacity_value.request import Request
-from tiebenefits.tasks.output import Result, build_result
+from tiebenefits.tasks.outputs.folder import Result, build_result
 from tiebenefits.tasks.study.runner import Made
 
 

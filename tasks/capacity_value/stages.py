@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tiebenefits.tasks.capacity_value.request import Request, Resource
-from tiebenefits.tasks.store import Output
+from tiebenefits.tasks.runtime.store import Output
 from tiebenefits.tasks.study.inputs import model_inputs
 from tiebenefits.tasks.study.runner import Made
 from tiebenefits.tasks.study.tasks import StudyTasks

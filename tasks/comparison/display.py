@@ -9,11 +9,11 @@ import pandas as pd
 from tiebenefits.tasks.comparison.figures import FigureChange, KeyPath
 from tiebenefits.tasks.comparison.inputs import InputChange
 from tiebenefits.tasks.comparison.results import Comparison
-from tiebenefits.tasks.output import Result
-from tiebenefits.tasks.output.provenance import versions
-from tiebenefits.tasks.report import Bullets, Column, Headline, Report, Section, Table
-from tiebenefits.tasks.report.formatting import default_format, estimate, heading, number, spec_for_error
-from tiebenefits.tasks.terminal import show_table, show_text
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.folder.provenance import versions
+from tiebenefits.tasks.outputs.report import Bullets, Column, Headline, Report, Section, Table
+from tiebenefits.tasks.outputs.report.formatting import default_format, estimate, heading, number, spec_for_error
+from tiebenefits.tasks.outputs.terminal import show_table, show_text
 
 _BENEFITS = ("total_mw", "areas", "ties")
 _BY_AREA = ("calibration", "reliability")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tiebenefits.engine.confidence import Z_95
-from tiebenefits.tasks.report.formatting import error_names, is_number
+from tiebenefits.tasks.outputs.report.formatting import error_names, is_number
 
 KeyPath = tuple[str, ...]
 _NOT_FIGURES = ("format", "seed", "years")

@@ -9,8 +9,8 @@ import pandas as pd
 
 from tiebenefits.engine.allocation import state_name
 from tiebenefits.schemas.case import TABLES
-from tiebenefits.tasks.output import Result
-from tiebenefits.tasks.report.formatting import exact, number
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.report.formatting import exact, number
 
 Row = dict[str, str]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tiebenefits.tasks.comparison.figures import FigureChange, figure_changes
 from tiebenefits.tasks.comparison.inputs import InputChange, input_changes
-from tiebenefits.tasks.output import Result, read_result
+from tiebenefits.tasks.outputs.folder import Result, read_result
 
 
 @dataclass(frozen=True)

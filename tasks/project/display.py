@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from tiebenefits.schemas.project.parts import TITLES
-from tiebenefits.tasks.output import Result
-from tiebenefits.tasks.report import Column, Table
-from tiebenefits.tasks.terminal import show_result
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.report import Column, Table
+from tiebenefits.tasks.outputs.terminal import show_result
 
 
 def dollars(name: str, header: str) -> Column:

@@ -5,7 +5,7 @@ from pathlib import Path
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.schemas.project.parts import TITLES, skipped_parts
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
 from tiebenefits.tasks.study.reading import with_overrides
 
 

@@ -7,9 +7,7 @@ import pandas as pd
 
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.project.timeline import project_settings
-from tiebenefits.tasks.project.display import benefit_columns, dollars, headline_tables, not_run
-from tiebenefits.tasks.project.report_steps import tcc_section
-from tiebenefits.tasks.report import (
+from tiebenefits.tasks.outputs.report import (
     Block,
     Bullets,
     Column,
@@ -22,6 +20,8 @@ from tiebenefits.tasks.report import (
     estimate,
     line_chart,
 )
+from tiebenefits.tasks.project.display import benefit_columns, dollars, headline_tables, not_run
+from tiebenefits.tasks.project.report_steps import tcc_section
 
 Tables = Mapping[str, pd.DataFrame]
 Blocks = Iterator[Block | str]

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from tiebenefits.tasks.outputs.report import Column, Section, Table
+from tiebenefits.tasks.outputs.report.formatting import heading
 from tiebenefits.tasks.project.display import dollars
-from tiebenefits.tasks.report import Column, Section, Table
-from tiebenefits.tasks.report.formatting import heading
 
 _SCENARIO = Column("scenario", "Project")
 _RATE = Column("impact_per_mwh", "Impact, $/MWh", ",.4f")

@@ -10,7 +10,7 @@ from tiebenefits.engine.project.summary import project_summary, result_warnings
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.project.changes import describe_changes
 from tiebenefits.schemas.project.parts import has
-from tiebenefits.tasks.output import Result, build_result
+from tiebenefits.tasks.outputs.folder import Result, build_result
 from tiebenefits.tasks.project.report import project_report
 
 

@@ -15,8 +15,8 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.project.changes import with_project
 from tiebenefits.schemas.project.settings import Project
 from tiebenefits.schemas.project.timeline import congestion_table, planning_years, project_settings
-from tiebenefits.tasks.stages import Artifact, Output, Stages, digest
-from tiebenefits.tasks.store import Computed
+from tiebenefits.tasks.runtime.stages import Artifact, Output, Stages, digest
+from tiebenefits.tasks.runtime.store import Computed
 
 PROJECT_STAGES = ("tcc", "savings", "impact", "icap")
 _MARKET = ("locations", "market_load")

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from tiebenefits.tasks.output import Result
-from tiebenefits.tasks.report import Column, Headline, Table
-from tiebenefits.tasks.terminal import show_result
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.report import Column, Headline, Table
+from tiebenefits.tasks.outputs.terminal import show_result
 
 
 def mw(name: str, header: str) -> Column:

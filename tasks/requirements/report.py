@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.report import (
+from tiebenefits.tasks.outputs.report import (
     Block,
     Column,
     Formula,

@@ -12,7 +12,7 @@ from tiebenefits.engine.requirements.system_wide import Requirement, estimates
 from tiebenefits.engine.requirements.zonal import Adequacy, zone_summaries
 from tiebenefits.schemas.artifacts.requirements import REQUIREMENT_RESULTS
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.output import Result, build_result
+from tiebenefits.tasks.outputs.folder import Result, build_result
 from tiebenefits.tasks.requirements.report import requirements_report
 from tiebenefits.tasks.study.runner import Made
 

@@ -12,7 +12,7 @@ from tiebenefits.engine.requirements.system_wide import Requirement
 from tiebenefits.engine.requirements.zonal import Side
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import UnreachableTargetError
-from tiebenefits.tasks.store import Output, digest
+from tiebenefits.tasks.runtime.store import Output, digest
 from tiebenefits.tasks.study.runner import Made
 from tiebenefits.tasks.study.tasks import Context
 

@@ -16,8 +16,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from tiebenefits.schemas.errors import InputError, Problem
-from tiebenefits.tasks.output import Result, read_result
-from tiebenefits.tasks.reading import case_files
+from tiebenefits.tasks.inputs import case_files
+from tiebenefits.tasks.outputs.folder import Result, read_result
 
 INPUTS = "inputs"
 REVIEW = "review"

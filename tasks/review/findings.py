@@ -6,7 +6,7 @@ from datetime import date
 
 from tiebenefits.schemas import settings
 from tiebenefits.tasks.comparison import Comparison, FigureChange, compare_results
-from tiebenefits.tasks.output import Result
+from tiebenefits.tasks.outputs.folder import Result
 from tiebenefits.tasks.review.archive import Previous
 
 # More years, another seed or a new title do not bring a study's assumptions up to date.

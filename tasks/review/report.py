@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from tiebenefits.tasks.comparison import comparison_result, comparison_sections
-from tiebenefits.tasks.output import Result
-from tiebenefits.tasks.report import Bullets, Headline, Report, Section, Table, escape_markdown, markdown_table
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.report import Bullets, Headline, Report, Section, Table, escape_markdown, markdown_table
 from tiebenefits.tasks.review.findings import Review
 
 

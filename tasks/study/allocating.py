@@ -8,7 +8,7 @@ import pandas as pd
 
 from tiebenefits.engine.allocation import Allocated, allocate
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.store import Output
+from tiebenefits.tasks.runtime.store import Output
 from tiebenefits.tasks.study.runner import Made
 from tiebenefits.tasks.study.tasks import StudyTasks
 

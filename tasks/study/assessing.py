@@ -8,8 +8,8 @@ from tiebenefits.engine.reliability_tables import imprecise_areas, reliability_t
 from tiebenefits.engine.system.build import build_system
 from tiebenefits.schemas.artifacts.study import STUDY_TABLES
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.output import Result, build_result
-from tiebenefits.tasks.report import study_report
+from tiebenefits.tasks.outputs.folder import Result, build_result
+from tiebenefits.tasks.study.report import study_report
 from tiebenefits.tasks.study.result import reliability_summary
 
 

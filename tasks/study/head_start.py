@@ -4,8 +4,8 @@ import importlib
 
 from tiebenefits.engine.study.scope import whole_year
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.cluster import DaskPool
-from tiebenefits.tasks.store import Store, cache_key, digest
+from tiebenefits.tasks.runtime.cluster import DaskPool
+from tiebenefits.tasks.runtime.store import Store, cache_key, digest
 from tiebenefits.tasks.study.inputs import pilot_inputs, table_hashes
 
 _SLOW_TO_IMPORT = ("engine.study.sample_range", "schemas.artifacts.sample", "tasks.study.sample_files")

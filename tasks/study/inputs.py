@@ -3,7 +3,7 @@
 from tiebenefits.engine.study.scope import MOST_PILOT_YEARS, Season
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.tables import STUDY_TABLES
-from tiebenefits.tasks.store import input_digest, table_digest
+from tiebenefits.tasks.runtime.store import input_digest, table_digest
 
 # A table is taken to affect the simulation unless it is named here, so that a new one cannot be forgotten.
 _NOT_SIMULATED = ("ties", "imports", "rights_holders", "states")

@@ -5,7 +5,7 @@ from pathlib import Path
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.schemas.settings import MAX_YEARS
-from tiebenefits.tasks.reading import Purpose, read_case
+from tiebenefits.tasks.inputs import Purpose, read_case
 
 
 def with_overrides(case: Case, years: int | None, seed: int | None) -> Case:

@@ -9,9 +9,9 @@ import pandas as pd
 from tiebenefits.engine.allocation import credits
 from tiebenefits.engine.study.scope import MOST_TIES_FOR_ALL_STATES
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.output import Result, build_result
-from tiebenefits.tasks.report import study_report
+from tiebenefits.tasks.outputs.folder import Result, build_result
 from tiebenefits.tasks.study.allocating import figures
+from tiebenefits.tasks.study.report import study_report
 from tiebenefits.tasks.study.runner import Made
 from tiebenefits.tasks.study.tasks import StudyTasks
 

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from tiebenefits.tasks.store import Computed, Schemas
+from tiebenefits.tasks.runtime.store import Computed, Schemas
 
 
 class Made(Protocol):

@@ -6,7 +6,7 @@ import pandas as pd
 from tiebenefits.engine.kernels.screen import Records
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
-from tiebenefits.tasks.store import decode_table, encode_table
+from tiebenefits.tasks.runtime.store import decode_table, encode_table
 
 _ROWS_IN_CACHE = 2048  # Turning rows into columns is several times as fast in pieces.
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tiebenefits.schemas.errors import InputError
-from tiebenefits.tasks.store import Artifact, Output, digest
+from tiebenefits.tasks.runtime.store import Artifact, Output, digest
 from tiebenefits.tasks.study.runner import Runner
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class StoredSample:
 
     @property
     def draws(self) -> "Draws":
-        if self._draws.floor_mw is None and self._floor is not None:
+        if self._draws.lowest_mw is None and self._floor is not None:
             self._load(self._floor, self.artifact)
         return self._draws
 
@@ -95,7 +95,7 @@ class StoredSample:
     def _held_floor(self) -> list[float] | None:
         """Of what the workers have, which calibration may have drawn to below the stored sample's floor."""
         draws = self.__dict__.get("_draws")
-        return None if draws is None or draws.floor_mw is None else draws.floor_mw.tolist()
+        return None if draws is None or draws.lowest_mw is None else draws.lowest_mw.tolist()
 
     def _merit(self, sample: Artifact) -> tuple[int, int, float]:
         return min(sample.values["years"], self._years), -sample.values["years"], sum(sample.values["floor"])

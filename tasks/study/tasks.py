@@ -13,7 +13,7 @@ from tiebenefits.engine.allocation import state_name
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.study.scope import Season, states_to_simulate
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.store import Output
+from tiebenefits.tasks.runtime.store import Output
 from tiebenefits.tasks.study.inputs import criterion_inputs, model_inputs, pilot_inputs, sample_inputs, table_hashes
 from tiebenefits.tasks.study.runner import Made, Runner
 from tiebenefits.tasks.study.sampling import StoredSample, choose_floor

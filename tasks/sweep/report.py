@@ -7,9 +7,20 @@ from typing import Any
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.output import Result
-from tiebenefits.tasks.report import Block, Bullets, Column, Figure, Report, Section, Series, Table, line_chart, number
-from tiebenefits.tasks.terminal import show_result
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.report import (
+    Block,
+    Bullets,
+    Column,
+    Figure,
+    Report,
+    Section,
+    Series,
+    Table,
+    line_chart,
+    number,
+)
+from tiebenefits.tasks.outputs.terminal import show_result
 
 _COLUMNS_AT_ONCE = 5
 _SCOPES = {"area": "neighbour", "tie": "tie"}

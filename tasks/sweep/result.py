@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.output import Result, build_result
+from tiebenefits.tasks.outputs.folder import Result, build_result
 from tiebenefits.tasks.study.runner import Made
 from tiebenefits.tasks.sweep.assumptions import Assumption
 from tiebenefits.tasks.sweep.points import Point, changed_limits

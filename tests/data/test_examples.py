@@ -8,7 +8,7 @@ from tests.engine.convolution import available, chance_below
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path, examples
 from tiebenefits.data.generators import GENERATORS, write_tables
 from tiebenefits.schemas.errors import InputError
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from tests.engine.cases import assessed, rows, studied
 from tests.engine.convolution import available, chance_below, lole_with_help
 from tiebenefits.data import example_path
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
 
 
 @pytest.fixture(scope="module")

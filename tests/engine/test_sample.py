@@ -27,7 +27,7 @@ def answers(system, sample, adjustment):
 def test_a_tight_screen_gives_the_answers_of_one_that_keeps_every_hour(seed):
     system = build_system(random_case(seed, features=seed % 2 == 0, storage=seed % 3 > 0))
     adjustment = system.no_adjustment + 10 * (seed % 5)
-    tight, everything = (draw(system, floor, seed, range(15)) for floor in (adjustment, adjustment - 1e5))
+    tight, everything = (draw(system, lowest, seed, range(15)) for lowest in (adjustment, adjustment - 1e5))
     assert len(tight.rows.record) < len(everything.rows.record) == 15 * 2 * len(system.hour_of_day)
     for one, other in zip(answers(system, tight, adjustment), answers(system, everything, adjustment), strict=True):
         np.testing.assert_allclose(one, other, atol=1e-5)

@@ -8,7 +8,7 @@ from tests.engine.cases import assessed, firm, fleet, hourly, make_case, rows, s
 from tiebenefits.engine import draws
 from tiebenefits.engine.study import scope
 from tiebenefits.schemas.errors import InputError, UnreachableTargetError
-from tiebenefits.tasks.output import write_result
+from tiebenefits.tasks.outputs.folder import write_result
 
 LINK = "link from_zone to_zone forward_mw reverse_mw tie"
 NONE = {"calibration": {"conditions": "none"}, "simulation": {"years": 500}}

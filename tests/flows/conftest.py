@@ -5,7 +5,7 @@ import os
 import pytest
 
 from tests.flows.services import DaskCluster, PrefectApi, run_command
-from tiebenefits.tasks.orchestration import prefect_session, settings
+from tiebenefits.tasks.runtime.server import prefect_session, settings
 
 # Test modules import Prefect as they are collected, before any fixture runs.
 os.environ.update(settings.NO_ANALYTICS)

@@ -9,7 +9,7 @@ from tiebenefits.engine.pool import LocalPool
 from tiebenefits.flows.capacity_value import capacity_value_flow, capacity_values
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.capacity_value.request import request_for
-from tiebenefits.tasks.output import read_result
+from tiebenefits.tasks.outputs.folder import read_result
 from tiebenefits.tasks.study.runner import InMemory
 from tiebenefits.tasks.study.tasks import Context
 

@@ -10,7 +10,7 @@ from tiebenefits.data.generators import synthetic_project
 from tiebenefits.engine.pool import LocalPool
 from tiebenefits.flows.project import project_benefits
 from tiebenefits.schemas.errors import InputError
-from tiebenefits.tasks.output import read_result
+from tiebenefits.tasks.outputs.folder import read_result
 from tiebenefits.tasks.project.reading import read_project
 
 

@@ -9,8 +9,8 @@ from tiebenefits.data import example_path
 from tiebenefits.flows.requirements import requirements_flow
 from tiebenefits.flows.study import study_flow
 from tiebenefits.schemas.errors import InputError
-from tiebenefits.tasks.output import read_result
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
+from tiebenefits.tasks.outputs.folder import read_result
 from tiebenefits.tasks.requirements.reading import read_years
 
 

@@ -10,7 +10,7 @@ from tiebenefits.engine.sample import draw
 from tiebenefits.flows import api as python_api
 from tiebenefits.flows.study import study_flow
 from tiebenefits.schemas.errors import UnreachableTargetError
-from tiebenefits.tasks.cluster import DaskPool
+from tiebenefits.tasks.runtime.cluster import DaskPool
 from tiebenefits.tasks.study import tasks
 
 

@@ -8,7 +8,7 @@ from tests.flows.small_case import NEIGHBOUR_TIE, write_small_case
 from tiebenefits.engine.pool import LocalPool
 from tiebenefits.flows.sweep import sweep
 from tiebenefits.schemas.errors import UnreachableTargetError
-from tiebenefits.tasks.output import read_result, write_result
+from tiebenefits.tasks.outputs.folder import read_result, write_result
 from tiebenefits.tasks.study.runner import InMemory
 from tiebenefits.tasks.study.tasks import Context
 from tiebenefits.tasks.sweep.assumptions import find_assumption

@@ -11,7 +11,7 @@ from tiebenefits.engine.project.offsets import forecast_impact
 from tiebenefits.engine.project.savings import adjusted_savings, net_savings
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.settings import Settings
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
 
 CLOCK = "America/New_York"
 

@@ -8,7 +8,7 @@ from tests.engine.cases import fleet, rows
 from tests.engine.requirements import cases
 from tests.engine.requirements.cases import IMPORTING, UNITS, ZONES, exact_alcc, exact_lra, figures, found, small_case
 from tiebenefits.data import example_path
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
 
 TIES = {
     "ties": rows("tie area import_capability_mw", ("East", "B", 50), ("West", "B", 50)),

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from tiebenefits.data import example_path
 from tiebenefits.flows.cli import build_app
 from tiebenefits.schemas.errors import InputError
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
 
 
 def command(*arguments):

@@ -4,9 +4,9 @@ import pytest
 
 from tests.tasks.importing.test_load import hydro_quebec, saved
 from tests.tasks.importing.test_pras import write_pras
-from tests.tasks.reading.small_case import TABLES, write_case
+from tests.tasks.inputs.small_case import TABLES, write_case
 from tiebenefits.flows.cli import main
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
 
 
 @pytest.fixture

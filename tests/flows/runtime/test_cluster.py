@@ -13,9 +13,9 @@ import pytest
 from tests.flows.services import DaskCluster, closed_port, eventually
 from tiebenefits import engine
 from tiebenefits.schemas.errors import InputError, Problem, ServiceError
-from tiebenefits.tasks.cluster import DaskPool, connection
-from tiebenefits.tasks.cluster import pool as pool_module
-from tiebenefits.tasks.faults import PassingError
+from tiebenefits.tasks.runtime.cluster import DaskPool, connection
+from tiebenefits.tasks.runtime.cluster import pool as pool_module
+from tiebenefits.tasks.runtime.faults import PassingError
 
 # Jobs here are lambdas and nested functions, since the workers cannot import the tests.
 
@@ -50,7 +50,7 @@ def test_bad_input_on_a_worker_comes_back_as_itself(scheduler):
 def test_an_unused_pool_loads_neither_dask_nor_prefect():
     script = """
 import sys
-from tiebenefits.tasks import cluster, store
+from tiebenefits.tasks.runtime import cluster, store
 with cluster.DaskPool(3) as pool:
     print(pool.workers, {"distributed", "prefect"} & set(sys.modules))
 """

@@ -15,9 +15,9 @@ from tests.flows.services import Running, closed_port, eventually, run_command, 
 from tests.flows.small_case import write_small_case
 from tiebenefits.flows.study import study_flow
 from tiebenefits.schemas.errors import InputError, ServiceError
-from tiebenefits.tasks.cluster import DaskPool
-from tiebenefits.tasks.orchestration import prefect_session
-from tiebenefits.tasks.store import Store
+from tiebenefits.tasks.runtime.cluster import DaskPool
+from tiebenefits.tasks.runtime.server import prefect_session
+from tiebenefits.tasks.runtime.store import Store
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses process groups or resource limits")
 
@@ -85,7 +85,7 @@ def test_two_runs_at_once_with_no_server_keep_every_record_and_leave_no_process(
         address = ui.wait_for(r"is at (http://127\.0\.0\.1:\d+)")[1]
         assert httpx.post(f"{address}/api/flow_runs/count", trust_env=False).json() == 2
         assert f"already running at {address}" in run_command("ui", env=environment).stdout
-        script = "from tiebenefits.tasks.orchestration import *\nwith prefect_session() as s: print(s.api_url)"
+        script = "from tiebenefits.tasks.runtime.server import *\nwith prefect_session() as s: print(s.api_url)"
         assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).startswith(address)
         ui.process.kill()
         ui.finish()

@@ -5,7 +5,7 @@ from tests.flows.services import without_server
 
 SCRIPT = """
 import sys
-from tiebenefits.tasks.orchestration.postponed import postpone_unused_modules
+from tiebenefits.tasks.runtime.server.postponed import postpone_unused_modules
 postpone_unused_modules()
 from tiebenefits.flows.study import study_flow
 assert study_flow.serialize_parameters({"case": "a", "years": None}) == {"case": "a", "years": None}

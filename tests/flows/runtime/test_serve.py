@@ -13,7 +13,7 @@ from tests.flows.small_case import NEIGHBOUR_TIE, write_small_case
 from tiebenefits.flows import deployments
 from tiebenefits.flows.review import review_flow
 from tiebenefits.schemas.errors import InputError
-from tiebenefits.tasks.output import read_result
+from tiebenefits.tasks.outputs.folder import read_result
 
 
 def ended(api, run_id, tries):

@@ -10,8 +10,8 @@ from prefect import flow
 
 from tests.flows.services import eventually
 from tiebenefits.schemas.errors import InputError, ServiceError
-from tiebenefits.tasks.stages import STUDY_STAGES, Output, Stages, log, monitor, progress, publish_table, runner
-from tiebenefits.tasks.store import Store
+from tiebenefits.tasks.runtime.stages import STUDY_STAGES, Output, Stages, log, monitor, progress, publish_table, runner
+from tiebenefits.tasks.runtime.store import Store
 
 SCHEMAS = {"*": pa.DataFrameSchema({"mw": pa.Column(float)})}
 AWKWARD = "Cut {Phase II} & <b>A/B</b> [/red] 100%s"

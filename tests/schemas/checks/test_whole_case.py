@@ -1,7 +1,7 @@
 import pytest
 
-from tests.tasks.reading.small_case import HOURS, SETTINGS, TABLES, errors_of, load_text, write_case
-from tiebenefits.tasks.reading import read_case
+from tests.tasks.inputs.small_case import HOURS, SETTINGS, TABLES, errors_of, load_text, write_case
+from tiebenefits.tasks.inputs import read_case
 
 LINKS, UNITS = TABLES["links"], TABLES["units"]
 LEVELS = "level,probability,area,multiplier,month\n"

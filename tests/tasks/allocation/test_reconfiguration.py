@@ -9,8 +9,8 @@ import pytest
 from tiebenefits.data import example_path
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.allocation import Changes, allocate_case, reconfigure
-from tiebenefits.tasks.output import build_result, write_result
-from tiebenefits.tasks.reading import read_case
+from tiebenefits.tasks.inputs import read_case
+from tiebenefits.tasks.outputs.folder import build_result, write_result
 
 SPREAD = [0.99, 1.0, 1.01]
 

@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from tests.tasks.report.made_up import made_up_case, made_up_result
+from tests.tasks.outputs.made_up import made_up_case, made_up_result
 from tiebenefits.flows.cli import build_app
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.comparison import compare_folders, compare_results
-from tiebenefits.tasks.output import Result, build_result, read_result, write_result
+from tiebenefits.tasks.outputs.folder import Result, build_result, read_result, write_result
 
 CASE = made_up_case()
 

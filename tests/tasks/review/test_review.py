@@ -6,7 +6,7 @@ import pytest
 from tiebenefits.schemas import settings
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError
-from tiebenefits.tasks.output import build_result, read_result, write_result
+from tiebenefits.tasks.outputs.folder import build_result, read_result, write_result
 from tiebenefits.tasks.review import drafting, judge, previous_review, review_markdown, review_result
 
 

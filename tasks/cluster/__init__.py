@@ -1,5 +1,0 @@
-"""Runs the engine's jobs on Dask. Dask is imported on first use, and Prefect never."""
-
-from tiebenefits.tasks.cluster.pool import DaskPool
-
-__all__ = ["DaskPool"]

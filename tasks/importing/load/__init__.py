@@ -1,6 +1,0 @@
-"""Publishers' load files, joined into one hourly table."""
-
-from tiebenefits.tasks.importing.load.joining import import_load
-from tiebenefits.tasks.importing.load.readings import Choices
-
-__all__ = ["Choices", "import_load"]

@@ -1,5 +1,0 @@
-"""Systems saved by NREL's PRAS, as cases."""
-
-from tiebenefits.tasks.importing.pras.case import import_pras
-
-__all__ = ["import_pras"]

@@ -1,5 +1,0 @@
-"""The report of a tie benefits study, or of any part of one."""
-
-from tiebenefits.tasks.report.study.outline import study_report
-
-__all__ = ["study_report"]

@@ -1,0 +1,1 @@
+"""How a task runs: the `stage` decorator, the store, the cluster and the server. It knows no power systems."""

@@ -1,0 +1,142 @@
+"""Starts and stops a Prefect server on this machine, with its history under TIEBENEFITS_HOME."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import threading
+import urllib.request
+from pathlib import Path
+from typing import Self
+
+from tiebenefits.schemas.errors import ServiceError
+from tiebenefits.tasks.runtime.server.settings import NO_ANALYTICS, prefect_folder
+
+FORMAT = 1
+START_SECONDS = 300
+STOP_SECONDS = 20
+LOG_BYTES = 1_000_000
+
+_SERVER_DEFAULTS = {
+    **NO_ANALYTICS,
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "100",
+    # Prefect rounds this down to whole seconds, and at zero it keeps a core busy.
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+    # Next year's review is booked at once, so it is not missed if the server is off when it falls due.
+    "PREFECT_SERVER_SERVICES_SCHEDULER_MAX_SCHEDULED_TIME": "P400D",
+    "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+    # Another command's server may be writing to the same database.
+    "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
+}
+
+
+def address_file() -> Path:
+    return prefect_folder() / "server.json"
+
+
+def lasting_server_url() -> str | None:
+    """The API of the server that `tiebenefits ui` or `serve` is running on this home, if there is one."""
+    try:
+        record = json.loads(address_file().read_bytes())
+        api_url = f"http://127.0.0.1:{int(record['port'])}/api"
+        import psutil
+
+        # After a crash the file remains, and something else may have taken the port.
+        if record["format"] != FORMAT or not psutil.pid_exists(record["pid"]):
+            return None
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{api_url}/health", timeout=20):
+            return api_url
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+class LocalServer:
+    """A server in a child process. It stops when its standard input closes, so it cannot outlive a killed command.
+
+    With a `port` (0 for any) it is a lasting one, which has the UI and the scheduler.
+    """
+
+    def __init__(self, port: int | None = None) -> None:
+        self.lasting = port is not None
+        self.log = prefect_folder() / "server.log"
+        self._port = port or 0
+        self._answered = threading.Event()
+        self._ready = False
+
+    def __enter__(self) -> Self:
+        self.log.parent.mkdir(parents=True, exist_ok=True)
+        module = "tiebenefits.tasks.runtime.server.server_process"
+        with self.log.open("wb" if self.log.exists() and self.log.stat().st_size > LOG_BYTES else "ab") as log:
+            self._log_start = log.tell()
+            # In a group of its own it misses Ctrl-C, and so can record the interrupted run.
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", module, str(self._port), "lasting" if self.lasting else "temporary"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                cwd=self.log.parent,
+                env=_server_environment(),
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            )
+        port = self._read_line()
+        if not port.isdigit():
+            self.__exit__()
+            if port == "taken":
+                raise ServiceError(f"port {self._port} is in use, or not allowed. Choose another with --port.")
+            raise self._failure()
+        self.api_url = f"http://127.0.0.1:{port}/api"
+        threading.Thread(target=self._await_ready, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        assert self._process.stdin is not None
+        try:
+            self._process.stdin.close()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._process.wait(STOP_SECONDS)
+        finally:
+            self._process.kill()
+            self._process.wait()
+
+    def wait(self) -> None:
+        if not self._answered.is_set():
+            print("Starting Prefect" + ("" if self.lasting else " (`tiebenefits ui` saves this wait)"), file=sys.stderr)
+        # Short waits, because Windows delivers Ctrl-C only between them.
+        for _ in range(5 * START_SECONDS):
+            if self._answered.wait(0.2):
+                break
+        self.check()
+
+    def check(self) -> None:
+        if not self._ready or self._process.poll() is not None:
+            raise self._failure()
+
+    def _read_line(self) -> str:
+        assert self._process.stdout is not None
+        return self._process.stdout.readline().decode().strip()
+
+    def _await_ready(self) -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout:
+            self._ready = self._read_line() == "ready"
+        self._answered.set()
+
+    def _failure(self) -> ServiceError:
+        lines = self.log.read_bytes()[self._log_start :].decode(errors="replace").splitlines()
+        cause = next((line.strip() for line in reversed(lines) if "Error" in line), "it gave no reason")
+        return ServiceError(
+            f"the local Prefect server {'stopped' if self._ready else 'did not start'} ({cause[:300]}). See "
+            f"{self.log}, and check that the disk has room. Deleting that folder resets the history of runs, and "
+            "loses no results."
+        )
+
+
+def _server_environment() -> dict[str, str]:
+    folder = prefect_folder()
+    # The user's settings for other servers, such as a database or a password, are not meant for this one.
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    chosen = {name: os.environ.get(name, value) for name, value in _SERVER_DEFAULTS.items()}
+    return inherited | chosen | {"PREFECT_HOME": str(folder), "TIEBENEFITS_HOME": str(folder.parent)}
