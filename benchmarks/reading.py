@@ -68,8 +68,8 @@ def measured(work: Callable[[], object]) -> tuple[float, float]:
     return time.process_time() - started, (max(sizes) - sizes[0]) / 1e6
 
 
-def in_new_process(path: Path) -> list[float]:
-    return json.loads(subprocess.check_output([sys.executable, "-m", "benchmarks.reading", str(path)]))
+def in_new_process(*arguments: object, module: str = "benchmarks.reading") -> list[float]:
+    return json.loads(subprocess.check_output([sys.executable, "-m", module, *map(str, arguments)]))
 
 
 def main(scratch: Path) -> None:

@@ -79,6 +79,8 @@ class Review(Section):
 class Reading(Section):
     fill_gaps: bool = False
     """Fill missing hours, up to a week at a time, instead of stopping at them."""
+    fill_zeros: bool | None = None
+    """Take missing hours as zero, as for solar at night. With `fill_gaps`, only in columns that lack them daily."""
     clock: Literal["standard", "local"] | None = None
     """What 24 rows on every day mean: standard time all year, or the local clock with a stand-in hour in spring."""
     date_order: Literal["month-first", "day-first"] | None = None

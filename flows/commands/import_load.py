@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from tiebenefits.schemas.errors import InputError
+Names = list[str] | None
 
 
 def register(app: typer.Typer) -> None:
@@ -16,17 +16,34 @@ def import_load(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Published files, zip archives or folders of them.")
     ],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .parquet or .xlsx file.")] = Path("load.csv"),
-    column: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="The column to read. Repeat it for several publishers.")
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A .csv, .parquet or .xlsx file.", show_default="load.csv or profiles.csv"),
     ] = None,
-    zone: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Keep only this zone. Repeatable.")] = None,
-    rename: Annotated[list[str] | None, typer.Option(metavar="OLD=NEW", help="Rename a zone. Repeatable.")] = None,
+    column: Annotated[
+        Names, typer.Option(metavar="NAME", help="The column to read. Repeat it for several publishers.")
+    ] = None,
+    time_column: Annotated[
+        Names, typer.Option(metavar="NAME", help="The column that tells the time. Repeat it for a date and an hour.")
+    ] = None,
+    zone_column: Annotated[Names, typer.Option(metavar="NAME", help="The column that names each row's zone.")] = None,
+    part_column: Annotated[
+        Names, typer.Option(metavar="NAME", help="The column that names parts of a zone, which are added up.")
+    ] = None,
+    name_by_file: Annotated[bool, typer.Option("--name-by-file", help="Each file is a zone, named as it is.")] = False,
+    zone: Annotated[Names, typer.Option(metavar="NAME", help="Keep only this zone or authority. Repeatable.")] = None,
+    rename: Annotated[Names, typer.Option(metavar="OLD=NEW", help="Rename a zone. Repeatable.")] = None,
     timezone: Annotated[str, typer.Option(help="The clock of times that have no offset.")] = "America/New_York",
     hour_ending: Annotated[
         bool, typer.Option("--hour-ending", help="Timestamps mark the end of each reading.")
     ] = False,
     fill_gaps: Annotated[bool, typer.Option("--fill-gaps", help="Fill missing hours, up to a week at a time.")] = False,
+    fill_zeros: Annotated[
+        bool, typer.Option("--fill-zeros", help="Take blank and missing hours as zero, as for solar at night.")
+    ] = False,
+    profile: Annotated[
+        Names, typer.Option(metavar="[NAME=]MW", help="Write a profile: output divided by the MW that produced it.")
+    ] = None,
     clock: Annotated[Literal["standard", "local"] | None, typer.Option(help="What 24 rows every day mean.")] = None,
     date_order: Annotated[
         Literal["month-first", "day-first"] | None, typer.Option(help="How to read 01/02/2019, if nothing shows it.")
@@ -36,35 +53,25 @@ def import_load(
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the output file if it exists.")] = False,
 ) -> None:
-    """Join load files from ISO-NE, NYISO, Hydro-Québec and others into one hourly table."""
-    from pydantic import ValidationError
-
-    from tiebenefits.schemas.settings import Reading, Settings
-    from tiebenefits.tasks.inputs.importing import load
-    from tiebenefits.tasks.inputs.writing import check_suffix, write_table
+    """Join hourly files from EIA, the ISOs and others into one table of load or of profiles."""
+    from tiebenefits.tasks.inputs.importing import load, options
+    from tiebenefits.tasks.inputs.writing import check_destination, write_table
     from tiebenefits.tasks.outputs.overview import show_findings, show_load
 
-    check_suffix(out)
-    if out.is_dir() or out.resolve() in [file.resolve() for file in files]:
-        raise InputError(f"{out} is a folder or one of the files to import. Choose another name with --out.")
-    if out.exists() and not overwrite:
-        raise InputError(f"{out} already exists. Choose another name with --out, or give --overwrite.")
-    reading = Reading(fill_gaps=fill_gaps, clock=clock, date_order=date_order, decimal_mark=decimal_mark)
-    try:
-        settings = Settings(timezone=timezone, reading=reading)
-    except ValidationError:
-        raise InputError(f"--timezone {timezone!r} is not a time zone. Use a name such as America/New_York.") from None
-    choices = load.Choices(settings, column or (), zone or (), _renames(rename or []), hour_ending)
-    table, findings = load.import_load(files, choices, out.name)
+    out = out or Path("profiles.csv" if profile else "load.csv")
+    check_destination(out, files, overwrite=overwrite)
+    settings = options.settings_from(
+        timezone,
+        fill_gaps=fill_gaps,
+        fill_zeros=fill_zeros,
+        clock=clock,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+    )
+    renames = options.pairs("--rename", rename, "SEMASS=SEMA")
+    roles = (time_column or (), zone_column or (), part_column or ())
+    choices = load.Choices(settings, column or (), zone or (), renames, hour_ending, *roles, name_by_file)
+    table, findings = load.import_load(files, choices, out.name, profile or ())
     write_table(table, out, timezone)
     show_findings(findings)
-    show_load(table, timezone, out)
-
-
-def _renames(pairs: list[str]) -> dict[str, str]:
-    renames: dict[str, str] = {}
-    for pair in pairs:
-        old, _, new = (part.strip() for part in pair.partition("="))
-        if not old or not new or renames.setdefault(old, new) != new:
-            raise InputError(f"--rename {pair!r} must be OLD=NEW, such as SEMASS=SEMA, and name each zone once.")
-    return renames
+    show_load(table, timezone, out, as_profiles=bool(profile))

@@ -8,6 +8,7 @@ MAX_MW = 1e7
 
 MAX_ROWS = 200_000
 MAX_HOURS = 1_000_000
+MAX_READINGS = 10_000_000  # rows of a table that has one for each zone and time
 MAX_COLUMNS = 5_000
 MAX_TEXT_LENGTH = 1_000
 MAX_CELLS = 100_000_000

@@ -69,8 +69,7 @@ def _with_hourly_tables(case: Case, contents: Contents, findings: Findings) -> C
     for name, hours in contents.hours.items():
         with findings.collecting():
             if name not in _BY_WEATHER_YEAR:
-                fill = settings.reading.fill_gaps
-                tables[name] = without_gaps(hours, whole_span(hours), settings.timezone, findings, fill=fill).frame()
+                tables[name] = without_gaps(hours, whole_span(hours), settings, findings).frame()
             elif spans:
                 tables[name] = in_weather_years(hours, spans, settings, findings)
         if name not in tables:

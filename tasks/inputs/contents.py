@@ -12,7 +12,9 @@ from tiebenefits.schemas.checks.findings import Findings
 from tiebenefits.schemas.columns import Table
 from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.schemas.settings import Settings
+from tiebenefits.tasks.inputs.forms.totals import is_total
 from tiebenefits.tasks.inputs.hours.series import Hours
+from tiebenefits.tasks.inputs.letter_case import Speller
 from tiebenefits.tasks.inputs.settings import read_settings
 from tiebenefits.tasks.inputs.sources import Source, find_sources
 from tiebenefits.tasks.inputs.tables import finished, read_source
@@ -31,14 +33,31 @@ def read_contents(path: Path, findings: Findings, wanted: Collection[str] = TABL
     sources = find_sources(path, findings)
     contents = _with_settings(sources.settings, findings)
     contents.broken |= sources.misnamed & set(wanted)
-    # Wide tables come last, because their headings are names from the others.
-    for table in sorted((TABLES[name] for name in TABLES if name in wanted), key=lambda table: bool(table.each)):
-        if table.name in sources.tables:
-            contents.broken.add(table.name)
-            with findings.collecting():
-                _add_table(contents, table, sources.tables[table.name], findings)
-                contents.broken.remove(table.name)
+    speller = Speller(contents.frames, contents.hours, contents.files, findings)
+    tables = [table for name, table in TABLES.items() if name in wanted and name in sources.tables]
+    narrow, wide = ([table for table in tables if bool(table.each) == is_wide] for is_wide in (False, True))
+    for table in narrow:
+        _read_table(contents, table, sources.tables[table.name], findings)
+    for table in narrow:  # a last row called Total is no sum after all, if another table names it
+        if any(map(is_total, _names_in_use(contents, table))):
+            file = contents.files.get(table.name)
+            findings.notes, findings.warnings = (
+                [found for found in kind if found.file != file] for kind in (findings.notes, findings.warnings)
+            )
+            _read_table(contents, table, sources.tables[table.name], findings)
+    speller.respell_tables()
+    for table in wide:  # these come last, because their headings are names from the others
+        _read_table(contents, table, sources.tables[table.name], findings)
+    speller.respell_tables()
+    contents.settings = speller.respelt(contents.settings)
     return contents
+
+
+def _read_table(contents: Contents, table: Table, sources: list[Source], findings: Findings) -> None:
+    contents.broken.add(table.name)
+    with findings.collecting():
+        _add_table(contents, table, sources, findings)
+        contents.broken.remove(table.name)
 
 
 def _with_settings(sources: list[Source], findings: Findings) -> Contents:
@@ -60,7 +79,7 @@ def _with_settings(sources: list[Source], findings: Findings) -> Contents:
 def _add_table(contents: Contents, table: Table, sources: list[Source], findings: Findings) -> None:
     if table.hourly and "timezone" in contents.broken:
         raise InputError(())
-    names = _headings_in_use(contents, table)
+    names = _names_in_use(contents, table)
     versions = [(source, read_source(source, table, contents.settings, names, findings)) for source in sources]
     filled = [(source, content) for source, content in versions if content is not None]
     if not filled:
@@ -86,19 +105,21 @@ def _same(table: Table, one: pd.DataFrame | Hours, other: pd.DataFrame | Hours) 
     return finished(table, one).reset_index(drop=True).equals(finished(table, other).reset_index(drop=True))
 
 
-def _headings_in_use(contents: Contents, table: Table) -> list[str]:
-    """The names that other tables give to a wide table's columns."""
-    if table.each is None:
-        return []
-    if table.each.refers_to:
+def _names_in_use(contents: Contents, table: Table) -> list[str]:
+    """The names that other tables give to a wide table's columns, or to another table's rows."""
+    is_listed = bool(table.each and table.each.refers_to)
+    if table.each and table.each.refers_to:
         places = [tuple(table.each.refers_to.split("."))]
         places += [("links", "tie")] if table.each.refers_to == "ties.tie" else []
         if any(name in contents.broken for name, _ in places):
             return []
     else:
-        star = f"{table.name}.*"
-        places = [(name, column.name) for name in TABLES for column in TABLES[name].columns if column.refers_to == star]
+        homes = [f"{table.name}.{name}" for name in ("*", *table.key)]
+        places = [
+            (name, column.name) for name in TABLES for column in TABLES[name].columns if column.refers_to in homes
+        ]
+        places += [("links", "tie")] if table.name == "ties" else []
     frames = contents.frames
     columns = [frames[name][column] for name, column in places if name in frames and column in frames[name]]
     names = list(dict.fromkeys(name for column in columns for name in column.dropna()))
-    return names if table.each.refers_to else sorted(names)
+    return names if is_listed else sorted(names)

@@ -11,7 +11,7 @@ from tiebenefits.schemas.columns import Table
 from tiebenefits.schemas.errors import Problem
 from tiebenefits.tasks.inputs.forms.sheet import Sheet, cell_text, is_blank
 from tiebenefits.tasks.inputs.forms.text import key
-from tiebenefits.tasks.inputs.hours.labels import TIME_HEADINGS, WANTED
+from tiebenefits.tasks.inputs.hours.time_columns import TIME_HEADINGS, WANTED
 
 _REMARKS = {"note", "notes", "comment", "comments", "remarks", "source", "description"}
 _UNIT = re.compile(r"\s*[(\[]\s*(?:mwh?|\$/mwh|%|fraction|p\.?u\.?|days/y(?:ea)?r)\s*[)\]]$|[ _](?:mw|pct|%)$", re.I)
@@ -47,7 +47,7 @@ def match_headings(
 ) -> Matched:
     """`names` are what a wide table's own columns may be called, and `taken` the columns that tell the time."""
     described = [column.name for column in table.columns if column.kind != "timestamp"]
-    known, own = _Spellings(described), _Spellings(names)
+    known, own = Spellings(described), Spellings(names)
     matched, unknown = Matched(), dict[str, int]()
     for index, heading in enumerate(sheet.header):
         if index in taken:
@@ -60,7 +60,8 @@ def match_headings(
             continue
         elif name := known.find(heading):
             _claim(matched.described, name, index, sheet, findings)
-        elif table.each and (name := own.find(heading)):
+        elif table.each and (name := own.find(heading)) and (table.each.refers_to or name not in sheet.header):
+            findings.note(f"the heading {heading!r} is taken to be {name!r}.", sheet.source)
             _claim(matched.named, name, index, sheet, findings)
         elif key(heading) in _REMARKS:
             continue
@@ -85,7 +86,7 @@ def match_headings(
     return matched
 
 
-class _Spellings:
+class Spellings:
     """Finds a name from a heading in any case or spacing, and with a unit after it, as long as only one fits."""
 
     def __init__(self, names: Sequence[str]) -> None:

@@ -44,7 +44,7 @@ def weather_spans(case: Case) -> Spans:
 
 def in_weather_years(hours: Hours, spans: Spans, settings: Settings, findings: Findings) -> pd.DataFrame:
     """The frame of `load` or `profiles`, with every hour of each span."""
-    cut = without_gaps(hours, spans, settings.timezone, findings, fill=settings.reading.fill_gaps)
+    cut = without_gaps(hours, spans, settings, findings)
     if len(unused := np.setdiff1d(hours.utc, cut.utc)):
         outside = "the load's span" if "" in spans else "every weather year"
         message = (

@@ -1,10 +1,13 @@
 """Write tables in forms that the readers take back unchanged."""
 
 import io
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 from tiebenefits.schemas.errors import InputError, ServiceError
 from tiebenefits.tasks.inputs.formula_guard import guarded
@@ -23,6 +26,33 @@ def check_suffix(path: Path) -> None:
         raise InputError(f"{path} must be a file whose name ends in .csv, .parquet or .xlsx.")
 
 
+def check_destination(path: Path, sources: Iterable[Path], *, overwrite: bool) -> None:
+    check_suffix(path)
+    if path.is_dir() or path.resolve() in [source.resolve() for source in sources]:
+        raise InputError(f"{path} is a folder or one of the files to import. Choose another name with --out.")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} already exists. Choose another name with --out, or give --overwrite.")
+    if not (nearest := next(folder for folder in path.resolve().parents if folder.exists())).is_dir():
+        raise InputError(f"{nearest} is a file, and not a folder. Choose another name with --out.")
+
+
+def write_tables(frames: Mapping[Path, pd.DataFrame]) -> None:
+    """All of them or none: a failure puts back what was there."""
+    earlier: dict[Path, bytes | None] = {}
+    try:
+        for path, frame in frames.items():
+            content = path.read_bytes() if path.exists() else None
+            write_table(frame, path)
+            earlier[path] = content
+    except BaseException:
+        for path, content in earlier.items():
+            if content is None:
+                path.unlink()
+            else:
+                write_file(path, content)
+        raise
+
+
 def write_table(frame: pd.DataFrame, path: Path, timezone: str = "UTC") -> None:
     """The suffix chooses the form."""
     check_suffix(path)
@@ -36,8 +66,13 @@ def write_table(frame: pd.DataFrame, path: Path, timezone: str = "UTC") -> None:
         frame.to_excel(buffer, index=False, engine="xlsxwriter", engine_kwargs=options)
     else:
         texts = {name: frame[name].map(_guarded) for name in frame.select_dtypes(exclude="number")}
-        text = frame.assign(**texts).rename(columns=guarded).to_csv(index=False, lineterminator="\n")
+        frame = frame.assign(**texts).rename(columns=guarded)
+        is_hourly = list(texts) == ["timestamp"]
+        text = frame.head(0 if is_hourly else len(frame)).to_csv(index=False, lineterminator="\n")
         buffer.write(text.encode("utf-8" if text.isascii() else "utf-8-sig"))  # Excel needs the mark to see accents
+        if is_hourly:  # pandas takes longer to write the numbers than we take to read them
+            bare = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+            pyarrow.csv.write_csv(pa.Table.from_pandas(frame, preserve_index=False, nthreads=1), buffer, bare)
     write_file(path, buffer.getvalue())
 
 

@@ -50,11 +50,19 @@ def show_overview(case: Case, *, sound: bool) -> None:
     show_text(f"No errors. The case is ready for: {listed(_commands(case))}.", "bold")
 
 
-def show_load(load: pd.DataFrame, timezone: str, written_to: Path) -> None:
-    times, zones = load["timestamp"].dt.tz_convert(timezone).dt.strftime(_HOUR), load.drop(columns="timestamp")
-    peaks = {"peak_mw": zones.max(), "peak_hour": zones.idxmax().map(times), "mean_mw": zones.mean()}
-    show_table(pd.DataFrame(peaks).rename_axis("zone").reset_index())
-    show_text(f"\nWrote {len(load):,} hours, {times.iloc[0]} to {times.iloc[-1]}, to {written_to}.", wrap=False)
+def show_load(load: pd.DataFrame, timezone: str, written_to: Path, *, as_profiles: bool = False) -> None:
+    times, zones = load["timestamp"].dt.tz_convert(timezone), load.drop(columns="timestamp")
+    peaks = {"peak_mw": zones.max(), "peak_hour": zones.idxmax().map(times).dt.strftime(_HOUR), "mean_mw": zones.mean()}
+    shares: list[Column | str] = [
+        Column("zone", "Profile"),
+        Column("peak_mw", "Peak", ".3f"),
+        "peak_hour",
+        Column("mean_mw", "Mean", ".3f"),
+    ]
+    table = pd.DataFrame(peaks).rename_axis("zone").reset_index()
+    show_table(Table(table, shares) if as_profiles else table)
+    span = f"{times.iloc[0]:{_HOUR}} to {times.iloc[-1]:{_HOUR}}"
+    show_text(f"\nWrote {len(load):,} hours, {span}, to {written_to}.", wrap=False)
 
 
 def _tables(case: Case) -> pd.DataFrame:

@@ -3,16 +3,18 @@
 import csv
 import io
 import re
-from collections.abc import Collection
-from itertools import islice
+from collections.abc import Collection, Sequence
+from itertools import chain, compress, islice
 from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
 from tiebenefits.schemas.checks.findings import Findings
-from tiebenefits.schemas.checks.sizes import MAX_FILE_BYTES, MAX_HOURS
+from tiebenefits.schemas.checks.sizes import MAX_CELLS, MAX_HOURS, MAX_READINGS, MAX_UNTIDY_CELLS
 from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.tasks.inputs.forms.sheet import (
     HEADER_SEARCH_ROWS,
@@ -24,12 +26,14 @@ from tiebenefits.tasks.inputs.forms.sheet import (
     find_header,
     header_score,
 )
-from tiebenefits.tasks.inputs.forms.text import check_size, decode, key
+from tiebenefits.tasks.inputs.forms.text import decode, key
 from tiebenefits.tasks.inputs.formula_guard import is_guarded
+from tiebenefits.tasks.inputs.values.cells import distinct, is_untyped
 from tiebenefits.tasks.inputs.values.numbers import shown_mark
 
 _DELIMITERS = ",;\t|"
 _HEAD_BYTES = 1 << 18
+_PLAIN_NUMBER = re.compile(r"(?:-?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?)?", re.ASCII)
 _FORCED_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -84,10 +88,12 @@ def _delimiter(head: str, expected: Collection[str]) -> str:
     return max(present, key=score) if len(present) > 1 else (present or [","])[0]
 
 
-def read_plain(path: Path, source: str, expected: Collection[str], as_text: Collection[str]) -> Sheet | None:
-    """The fast, lean way to read an hourly table: UTF-8, the header first, then bare numbers. None if it is not so."""
-    check_size(path.stat().st_size, MAX_FILE_BYTES, source)
-    with path.open("rb") as file:
+def read_plain(content: Path | bytes, source: str, expected: Collection[str], names: Collection[str]) -> Sheet | None:
+    """The fast, lean way to read an hourly table: UTF-8, the header first, then full rows. None if it is not so.
+
+    Columns of bare numbers become floats, unless their headings are among `names`, where 01 is not 1.
+    """
+    with _opened(content) as file:
         start = file.read(_HEAD_BYTES)
         lines = start.count(b"\n") + sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 20), b""))
     try:
@@ -99,34 +105,73 @@ def read_plain(path: Path, source: str, expected: Collection[str], as_text: Coll
     if len(sample) < 2 or "\0" in head or find_header(sample[:5], expected) != 0:
         return None
     header = [cell_text(_unguarded(cell)) for cell in sample[0]]
-    check_shape(lines - 1, len(header), source)
-    numeric = [bool(name) and key(name) not in as_text for name in header]
-    numbers = (cell for row in sample[1:] for cell, is_number in zip(row, numeric, strict=False) if is_number)
-    mark = "." if delimiter == "," else shown_mark(numbers)
-    if mark is None or all(numeric):
+    if any(len(row) != len(header) for row in sample[:-1]):
         return None
-    columns = _streamed(path, delimiter, mark, numeric, lines)
-    if columns is None or (columns[numeric.index(False)] == "").any():
-        return None
-    return Sheet(source, header, columns, np.arange(len(columns[0])) + 2, 1, delimiter)
+    check_shape(lines - 1, len(header), source, most_rows=MAX_READINGS)
+    cells = list(zip(*(row for row in sample[1:] if len(row) == len(header)), strict=True)) or [()] * len(header)
+    numeric = [
+        bool(name) and key(name) not in names and all(map(_PLAIN_NUMBER.fullmatch, column))
+        for name, column in zip(header, cells, strict=True)
+    ]
+    mark = "." if delimiter == "," else shown_mark(chain.from_iterable(compress(cells, numeric)))
+    numeric = [
+        is_bare and not (mark == "." and "," in "".join(column)) for is_bare, column in zip(numeric, cells, strict=True)
+    ]
+    # Numbers that turn out to be dressed are read as text, like those of any other file.
+    for floats in dict.fromkeys([tuple(numeric if mark else [False] * len(header)), (False,) * len(header)]):
+        if lines * floats.count(False) > (MAX_CELLS if lines > MAX_HOURS else MAX_UNTIDY_CELLS):
+            return None
+        if (columns := _streamed(content, delimiter, mark or ".", floats, lines)) is not None:
+            first = next((index for index, column in enumerate(columns) if is_untyped(column)), None)
+            if first is None or not all(_is_data(cell, header[first]) for cell in distinct(columns[first])[0]):
+                return None
+            return Sheet(source, header, columns, np.arange(len(columns[0])) + 2, 1, delimiter)
+    return None
 
 
-def _streamed(path: Path, delimiter: str, mark: str, numeric: list[bool], most_rows: int) -> list[Cells] | None:
-    types = {str(index): pa.float64() if is_number else pa.string() for index, is_number in enumerate(numeric)}
-    columns = [np.empty(most_rows, dtype=float if is_number else object) for is_number in numeric]
+def _opened(content: Path | bytes) -> BinaryIO:
+    return content.open("rb") if isinstance(content, Path) else io.BytesIO(content)
+
+
+def _is_data(cell: str, heading: str) -> bool:
+    """Empty rows, comments, units and repeats of the header are left to the careful reader."""
+    return any(map(str.isalnum, cell)) and not cell.lstrip().startswith("#") and cell.strip() != heading
+
+
+def _streamed(
+    content: Path | bytes, delimiter: str, mark: str, numeric: Sequence[bool], most_rows: int
+) -> list[Cells] | None:
+    text = pa.dictionary(pa.int32(), pa.string())
+    types = {str(index): pa.float64() if is_number else text for index, is_number in enumerate(numeric)}
+    columns: list[Any] = [np.empty(most_rows) if is_number else [] for is_number in numeric]
     reading = pyarrow.csv.ReadOptions(column_names=list(types), skip_rows=1, block_size=1 << 22, use_threads=False)
     parsing = pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False)
     converting = pyarrow.csv.ConvertOptions(column_types=types, null_values=[""], decimal_point=mark)
     count = 0
     try:
-        with path.open("rb") as file, pyarrow.csv.open_csv(file, reading, parsing, converting) as batches:
+        with _opened(content) as file, pyarrow.csv.open_csv(file, reading, parsing, converting) as batches:
             for batch in batches:
                 for column, cells in zip(columns, batch.columns, strict=True):
+                    if isinstance(column, list):
+                        column.append(cells)
+                        continue
                     values = cells.to_numpy(zero_copy_only=False)
-                    if values.dtype == float and np.isnan(values).sum() > cells.null_count:
+                    if np.isnan(values).sum() > cells.null_count:
                         return None  # the word NaN, which must not pass for a blank
                     column[count : count + len(values)] = values
                 count += batch.num_rows
+        return [_coded(column) if isinstance(column, list) else column[:count] for column in columns]
     except (pa.ArrowException, ValueError):
         return None
-    return [column[:count] for column in columns]
+
+
+def _coded(batches: list[pa.DictionaryArray]) -> pd.Categorical:
+    """Each different text is held once, so that a long table takes little room and each is read once."""
+    cells = pa.chunked_array(batches).combine_chunks()
+    batches.clear()
+    texts = cells.dictionary.to_numpy(zero_copy_only=False)
+    joined = "".join(texts)
+    if any(sign in joined for sign in '"\n\r\0'):
+        raise ValueError("is for the careful reader")
+    texts = list(map(_unguarded, texts)) if "'" in joined else texts
+    return pd.Categorical.from_codes(cells.indices.to_numpy(), pd.Index(texts, dtype=object), validate=False)

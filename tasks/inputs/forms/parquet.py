@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tiebenefits.schemas.checks.sizes import MAX_READINGS
 from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.tasks.inputs.forms.sheet import Cells, Sheet, cell_text, check_shape
 
@@ -17,7 +18,7 @@ def read_parquet(content: Path | bytes, source: str) -> Sheet:
         try:
             file = pq.ParquetFile(stream)
             names, count = file.schema_arrow.names, file.metadata.num_rows
-            check_shape(count, len(names), source)
+            check_shape(count, len(names), source, most_rows=MAX_READINGS)
             columns = [_cells(file.read([name], use_threads=False).column(0)) for name in names]
             if any(len(column) != count for column in columns):
                 raise ValueError("its columns differ in length")

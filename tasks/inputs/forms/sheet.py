@@ -12,12 +12,13 @@ from tiebenefits.schemas.checks.findings import Findings, listed, shown
 from tiebenefits.schemas.checks.sizes import MAX_CELLS, MAX_COLUMNS, MAX_HOURS, MAX_UNTIDY_CELLS
 from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.tasks.inputs.forms.text import key, tidy
+from tiebenefits.tasks.inputs.values.cells import is_untyped
 
 HEADER_SEARCH_ROWS = 100
 _UNITS = {"mw", "mwh", "hours", "h", "weeks", "fraction"}
 
-# Floats with NaN for a blank, times, or else objects with "" for a blank.
-Cells: TypeAlias = np.ndarray | pd.DatetimeIndex
+# Floats with NaN for a blank, times, or else objects or coded text with "" for a blank.
+Cells: TypeAlias = np.ndarray | pd.DatetimeIndex | pd.Categorical
 
 
 @dataclass(frozen=True)
@@ -53,14 +54,14 @@ def cell_text(cell: Any) -> str:
 
 
 def is_blank(cells: Cells) -> np.ndarray:
-    if cells.dtype == object:
+    if is_untyped(cells):
         return np.array([isinstance(cell, str) and not tidy(cell) for cell in cells], dtype=bool)
     return np.asarray(pd.isna(cells))
 
 
-def check_shape(rows: int, columns: int, source: str, most_cells: int = MAX_CELLS) -> None:
+def check_shape(rows: int, columns: int, source: str, most_cells: int = MAX_CELLS, most_rows: int = MAX_HOURS) -> None:
     advice = "" if most_cells == MAX_CELLS else " Parquet and plain CSV may be larger."
-    for count, limit, what in ((rows, MAX_HOURS, "rows"), (columns, MAX_COLUMNS, "columns")):
+    for count, limit, what in ((rows, most_rows, "rows"), (columns, MAX_COLUMNS, "columns")):
         if count > limit:
             raise InputError(Problem(f"has {count:,} {what}, and the limit is {limit:,}.", source))
     if rows * columns > most_cells:

@@ -1,6 +1,6 @@
 """Put hourly rows in order, and see that each hour is there exactly once."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,11 +9,14 @@ import pandas as pd
 from tiebenefits.schemas.checks.findings import Findings, first_few, listed
 from tiebenefits.schemas.checks.sizes import MAX_FILLED_HOURS
 from tiebenefits.schemas.errors import InputError, Problem
+from tiebenefits.schemas.settings import Settings
 from tiebenefits.tasks.inputs.forms.sheet import Sheet, check_shape
 from tiebenefits.tasks.inputs.hours.clock import Placed, local_text
+from tiebenefits.tasks.inputs.hours.time_columns import NAME_THEM
 from tiebenefits.tasks.inputs.values.dates import DAY, HOUR
 
 FILL_ADVICE = "set `fill_gaps = true` under [reading] in study.toml"
+ZEROS_ADVICE = "set `fill_zeros = true` under [reading] in study.toml"
 _SHORT_GAP_HOURS = 3
 
 
@@ -35,12 +38,16 @@ class Hours:
         return frame
 
 
-def report_placing(sheet: Sheet, placed: Placed, findings: Findings, positions: np.ndarray | None = None) -> None:
-    """Pass on what placing rows in time has found. `positions` are the sheet's rows that were placed, if not all."""
-    rows = sheet.rows if positions is None else sheet.rows[positions]
-    findings.warn(Problem(message, sheet.source, int(rows[position])) for position, message in placed.doubts)
-    if placed.wrong:
-        raise InputError(Problem(message, sheet.source, int(rows[position])) for position, message in placed.wrong)
+def side_by_side(tables: Sequence[Hours]) -> Hours:
+    """One table with every hour that any of them has, and blanks where one lacks it."""
+    utc = np.unique(np.concatenate([table.utc for table in tables]))
+    names = [name for table in tables for name in table.names]
+    rows, values, top = np.zeros(len(utc), dtype=np.int64), np.full((len(names), len(utc)), np.nan), 0
+    for table in tables:
+        places = np.searchsorted(utc, table.utc)
+        rows[places], values[top : top + len(table.names), places] = table.rows, table.values
+        top += len(table.names)
+    return Hours(tables[0].source, utc, rows, names, values)
 
 
 def in_order(sheet: Sheet, placed: Placed, columns: dict[str, np.ndarray], timezone: str, findings: Findings) -> Hours:
@@ -59,14 +66,21 @@ def in_order(sheet: Sheet, placed: Placed, columns: dict[str, np.ndarray], timez
         raise InputError(Problem(message, sheet.source, int(rows[uneven[0]])))
     utc = utc - drift
     if len(utc) > 2 and (utc % DAY == utc[0] % DAY).all() and len(np.unique(utc)) < len(utc):
-        raise InputError(Problem("has dates but no hours. Add the time, or a column `hour_ending`.", sheet.source))
+        message = f"has dates but no hours. Add the time or a column `hour_ending`, or {NAME_THEM}."
+        raise InputError(Problem(message, sheet.source))
+    if len(again := np.flatnonzero(np.diff(utc) == 0)) > max(len(utc) / 3, 3):
+        message = (
+            f"has the same hour as row {rows[again[0]]}, and {len(again) - 1:,} more rows repeat one. Name what "
+            "tells them apart with `tiebenefits import-load --zone-column`, or with --part-column to add them up."
+        )
+        raise InputError(Problem(message, sheet.source, int(rows[again[0] + 1])))
     findings.refuse(_doubled(sheet.source, utc, rows, timezone))
     first = np.diff(utc, prepend=utc[0] - HOUR) > 0
     positions, utc, rows = positions[first], utc[first], rows[first]
     names, values = list(columns), np.empty((len(columns), len(positions)))
     for name, target in zip(names, values, strict=True):
         np.take(columns.pop(name), positions, out=target)
-    return Hours(sheet.source, utc, _distinct(rows), names, values)
+    return Hours(sheet.source, utc, rows, names, values)
 
 
 def _doubled(source: str, utc: np.ndarray, rows: np.ndarray, timezone: str) -> Iterator[Problem]:
@@ -76,28 +90,21 @@ def _doubled(source: str, utc: np.ndarray, rows: np.ndarray, timezone: str) -> I
         yield Problem(message, source, int(rows[index + 1]))
 
 
-def _distinct(rows: np.ndarray, after: int = 0) -> np.ndarray:
+def _distinct(rows: np.ndarray, after: int) -> np.ndarray:
     """Number the rows that are added, marked 0 or used twice, after the file's last."""
     added = (rows == 0) | pd.Index(rows).duplicated()
     return np.where(added, max(rows.max(), after) + np.cumsum(added), rows)
 
 
-def without_gaps(
-    hours: Hours,
-    spans: Mapping[str, tuple[int, int]],
-    timezone: str,
-    findings: Findings,
-    *,
-    fill: bool,
-    advice: str = FILL_ADVICE,
-) -> Hours:
-    """Every hour of each span in turn, from its beginning up to its end. Gaps are filled only if `fill` is set."""
+def without_gaps(hours: Hours, spans: Mapping[str, tuple[int, int]], settings: Settings, findings: Findings) -> Hours:
+    """Every hour of each span in turn, from its beginning up to its end. Gaps are filled only if a setting says so."""
+    fill = settings.reading.fill_gaps or settings.reading.fill_zeros
     check_shape(
         sum(end - start for start, end in spans.values()) // HOUR if fill else 0, len(hours.names), hours.source
     )
-    parts = [_span(hours, start, end, timezone, findings, fill, advice) for start, end in spans.values()]
-    if len(parts) == 1 and parts[0].rows.all():
-        return parts[0]
+    parts = [_span(hours, start, end, settings, findings) for start, end in spans.values()]
+    if len(parts) == 1:
+        return replace(parts[0], rows=_distinct(parts[0].rows, int(hours.rows.max())))
     utc, rows, values = (
         np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in ("utc", "rows", "values")
     )
@@ -108,7 +115,8 @@ def whole_span(hours: Hours) -> dict[str, tuple[int, int]]:
     return {"": (int(hours.utc[0]), int(hours.utc[-1]) + HOUR)}
 
 
-def _span(hours: Hours, start: int, end: int, timezone: str, findings: Findings, fill: bool, advice: str) -> Hours:
+def _span(hours: Hours, start: int, end: int, settings: Settings, findings: Findings) -> Hours:
+    timezone, fill = settings.timezone, settings.reading.fill_gaps
     inside = slice(*np.searchsorted(hours.utc, [start, end]))
     part = replace(hours, utc=hours.utc[inside], rows=hours.rows[inside], values=hours.values[:, inside])
     if (hours.utc[0] - start) % HOUR:
@@ -119,27 +127,56 @@ def _span(hours: Hours, start: int, end: int, timezone: str, findings: Findings,
     incomplete = [index for index, column in enumerate(part.values) if np.isnan(column).any()]
     if not absent and not incomplete:
         return part
+    nightly = [i for i, column in enumerate(part.values) if is_blank_nightly(part.utc[~np.isnan(column)], start, end)]
+    if nightly and not settings.reading.fill_zeros:
+        message = (
+            "has no values at the same hours of every day, as solar output may at night, and a line across them would "
+            f"invent some. Add them or, if they are zero, {ZEROS_ADVICE}."
+        )
+        raise InputError(Problem(message, part.source, column=part.names[nightly[0]]))
+    # Where both are set, zeros are for the nights, and the other columns' gaps are bridged.
+    zeroed = range(len(part.names)) if settings.reading.fill_zeros and not fill else nightly
     gaps = absent + [
         gap
         for index in incomplete
         for gap in _gaps(part, ~np.isnan(part.values[index]), start, end, part.names[index], timezone)
         if not any(gap[0].message == other[0].message for other in absent[:100])
     ]
-    unfilled = [(gap, length) for gap, length in gaps if not fill or length > min(MAX_FILLED_HOURS, len(part.utc))]
+    longest = min(MAX_FILLED_HOURS, len(part.utc))
+    unfilled = [(gap, length) for gap, length in gaps if not (fill or zeroed) or length > longest]
     if unfilled:
-        raise InputError(first_few(replace(gap, message=_advised(gap, length, advice)) for gap, length in unfilled))
-    count = sum(length for _, length in gaps)
-    first = listed((f"{gap.column}: " * bool(gap.column) + gap.message for gap, _ in gaps), 3)
-    findings.warn(
-        Problem(f"{count:,} missing hours or cells are filled from those around them ({first}).", part.source)
-    )
-    return _filled(part, start, end)
+        raise InputError(first_few(replace(gap, message=_advised(gap, length)) for gap, length in unfilled))
+    utc, places = np.arange(start, end, HOUR), (part.utc - start) // HOUR
+    whole = replace(part, utc=utc, rows=np.zeros_like(utc), values=np.full((len(part.names), len(utc)), np.nan))
+    whole.rows[places], whole.values[:, places] = part.rows, part.values
+    for index in zeroed:
+        if count := int((blank := np.isnan(whole.values[index])).sum()):
+            whole.values[index, blank] = 0
+            message = f"{count:,} blank or missing hours, of {len(blank):,}, are taken as zero."
+            findings.warn(Problem(message, part.source, column=part.names[index]))
+    if np.isnan(whole.values).any():
+        gaps = [(gap, length) for gap, length in gaps if gap.column not in [part.names[index] for index in zeroed]]
+        count = sum(length for _, length in gaps)
+        first = listed((f"{gap.column}: " * bool(gap.column) + gap.message for gap, _ in gaps), 3)
+        findings.warn(
+            Problem(f"{count:,} missing hours or cells are filled from those around them ({first}).", part.source)
+        )
+        _bridge(whole)
+    return whole
 
 
-def _advised(gap: Problem, length: int, advice: str) -> str:
+def is_blank_nightly(times: np.ndarray, start: int, end: int) -> bool:
+    """Whether the `times` that have values leave several gaps, and hardly ever fall in some hours of the day."""
+    gaps = np.diff(times, prepend=start - HOUR, append=end) // HOUR - 1
+    days_with = np.bincount(times % DAY // HOUR, minlength=24)
+    is_rare = days_with <= days_with.max() / 10
+    return bool((gaps > _SHORT_GAP_HOURS).sum() > 1 and days_with.max() > 1 and is_rare.sum() > _SHORT_GAP_HOURS)
+
+
+def _advised(gap: Problem, length: int) -> str:
     if length > MAX_FILLED_HOURS:
         return f"{gap.message}. Add them: at most {MAX_FILLED_HOURS} hours in a row can be filled."
-    return f"{gap.message}. Add {'it' if length == 1 else 'them'}, or {advice}."
+    return f"{gap.message}. Add {'it' if length == 1 else 'them'}, or {FILL_ADVICE}."
 
 
 def _gaps(
@@ -158,13 +195,9 @@ def _gaps(
         yield Problem(message, part.source, int(part.rows[near]) or None if near >= 0 else None, column), length
 
 
-def _filled(part: Hours, start: int, end: int) -> Hours:
+def _bridge(part: Hours) -> None:
     """Short gaps are bridged by a line. Longer ones keep the daily shape, from the same hour on the days around."""
-    utc = np.arange(start, end, HOUR)
-    places = (part.utc - start) // HOUR
-    rows, values = np.zeros(len(utc), dtype=np.int64), np.full((len(part.names), len(utc)), np.nan)
-    rows[places], values[:, places] = part.rows, part.values
-    for name, column in zip(part.names, values, strict=True):
+    for name, column in zip(part.names, part.values, strict=True):
         missing = np.isnan(column)
         if missing.all():
             raise InputError(Problem("has no values from which to fill its gaps.", part.source, column=name))
@@ -173,7 +206,6 @@ def _filled(part: Hours, start: int, end: int) -> Hours:
         for hour in range(24):
             _interpolate(column[hour::24], long[hour::24])
         _interpolate(column, np.isnan(column))
-    return replace(part, utc=utc, rows=rows, values=values)
 
 
 def _interpolate(values: np.ndarray, wanted: np.ndarray) -> None:

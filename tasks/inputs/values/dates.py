@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tiebenefits.tasks.inputs.forms.text import tidy
+from tiebenefits.tasks.inputs.values.cells import distinct
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -41,6 +42,7 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
 _NAMED_MONTH = re.compile(
     r"(?:[a-z]+,? )??(?:(\d\d?)[- ]?([a-z]+)|([a-z]+)\.? (\d\d?)),?[-. ]{0,2}(\d{4}|\d\d)", re.ASCII
 )
+HOUR_NUMBER = re.compile(r"(?:he ?)?(\d\d?)(?:[.,]0+)? ?([x*]?)", re.ASCII)
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?", re.ASCII)
 
 NOT_A_DATE = "is not a date between 1900 and 2200. Write it as 2019-07-31, or with a time as 2019-07-31 16:00."
@@ -72,28 +74,52 @@ class Moments:
     wrong: dict[int, str]
 
 
-def read_moments(cells: Any, order: str | None = None, *, consecutive: bool = False) -> Moments:
-    """Read dates, with or without times. `consecutive` days can show their order even if none is past the 12th."""
+def read_moments(
+    cells: Any, order: str | None = None, *, consecutive: bool = False, usual: str | None = None
+) -> Moments:
+    """Read dates, with or without times. `consecutive` days can show their order even if none is past the 12th.
+
+    The `usual` order is the last resort.
+    """
     if isinstance(cells, pd.DatetimeIndex):
         return _from_index(cells)
-    if (times := _plain_iso(cells)) is not None:
-        return _from_index(times)
-    readings = np.array([_reading(cell) for cell in cells.tolist()], dtype=float).reshape(-1, 4)
+    different, places = distinct(cells)
+    if (times := _plain_iso(different)) is not None:
+        return _from_index(times[places])
+    readings = np.array([_reading(cell) for cell in different.tolist()], dtype=float).reshape(-1, 4)
     month_first, day_first, seconds, offsets = readings.T
     order = _shown_order(month_first, day_first) or order
     if order is None and consecutive and not np.isnan(month_first).all():
         spans = [np.nanmax(days) - np.nanmin(days) for days in (month_first, day_first)]
-        order = None if spans[0] == spans[1] else "month-first" if spans[0] < spans[1] else "day-first"
+        order = usual if spans[0] == spans[1] else "month-first" if spans[0] < spans[1] else "day-first"
     days = day_first if order == "day-first" else month_first
     wrong = {}
     for index in np.flatnonzero(np.isnan(days)).tolist():
         if not np.isnan(readings[index, :2]).all():
             wrong[index] = f"is not {order}, as the other dates are. Write them all alike."
-        elif not _is_blank(cells[index]):
+        elif not _is_blank(different[index]):
             wrong[index] = NOT_A_DATE
+    wrong = {position: wrong[places[position]] for position in np.flatnonzero(np.isin(places, list(wrong))).tolist()}
     if order is None and len(unsure := np.flatnonzero(np.abs(month_first - day_first) > 0)):
-        wrong[int(unsure[0])] = _AMBIGUOUS
-    return Moments(days, seconds, offsets, wrong)
+        wrong[int(np.argmax(places == unsure[0]))] = _AMBIGUOUS
+    return Moments(days[places], seconds[places], offsets[places], wrong)
+
+
+def is_date(cell: Any) -> bool:
+    """Whether a cell is plainly a date. A bare number may be one too, but only its heading can say so."""
+    is_number = isinstance(cell, int | float) or (isinstance(cell, str) and re.fullmatch(r"\s*\d*[.,]?\d*\s*", cell))
+    return not is_number and not np.isnan(_reading(cell)[:2]).all()
+
+
+def read_hour(cell: Any) -> tuple[float, float, bool] | None:
+    """From an hour's number or a time: seconds into the day, any offset, and whether it is marked as repeated."""
+    if isinstance(cell, dt.timedelta):  # how Excel holds 24:00
+        return (round(cell.total_seconds()), np.nan, False) if 0 <= cell.total_seconds() <= DAY else None
+    text = tidy(str(cell)).lower()
+    if numbered := HOUR_NUMBER.fullmatch(text):
+        return (int(numbered[1]) * HOUR, np.nan, bool(numbered[2])) if int(numbered[1]) <= 25 else None
+    time = time_of_day(cell if isinstance(cell, dt.time) else text)
+    return None if time is None else (*time, False)
 
 
 def date_order(columns: Sequence[Any]) -> str | None:
@@ -183,7 +209,7 @@ def time_of_day(cell: str | dt.time) -> tuple[float, float] | None:
 def zone_offset(text: str) -> float | None:
     """Seconds ahead of UTC, NaN if the text leaves that to the local clock, or None if it is not understood."""
     text = text.lower()
-    if text in ("", "et", "ept", "local"):
+    if text in ("", "et", "ept", "local", "dst"):  # ERCOT writes DST after the repeated hour
         return np.nan
     if text in OFFSET_HOURS:
         return OFFSET_HOURS[text] * HOUR

@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from itertools import islice
+from itertools import filterfalse, islice, zip_longest
 from typing import Any
 
 import numpy as np
 
 from tiebenefits.tasks.inputs.forms.text import tidy
+from tiebenefits.tasks.inputs.values.cells import distinct, is_untyped
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -19,7 +20,12 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 _DIGITS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _DRESSED = re.compile(r"(?P<sign>[-+−–]?) ?\$? ?(?P<digits>.*?) ?(?P<percent>%?)\$?")
-_BARE = {mark: re.compile(rf"-?\d{{1,99}}(?:[{mark}]\d+)?", re.ASCII) for mark in ".,"}
+_OTHER = {".": ",", ",": "."}
+_BARE = {
+    mark: re.compile(rf"-?(?:\d{{1,99}}|[1-9]\d{{0,2}}(?:[{other}]\d{{3}}){{1,9}})(?:[{mark}]\d+)?", re.ASCII)
+    for mark, other in _OTHER.items()
+}
+_EITHER_WAY = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _VOTES = 200
 
 NOT_A_NUMBER = "is not a number. Write digits alone, with no unit."
@@ -42,16 +48,17 @@ def _parse(text: str, mark: str) -> tuple[float, bool] | None:
 
 def shown_mark(cells: Iterable[Any]) -> str | None:
     """The decimal mark that the cells themselves show, if any of them can be read in only one way."""
-    marked = (tidy(cell) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
-    readings = ([mark for mark in ".," if _parse(text, mark)] for text in marked)
+    marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    telling = map(tidy, filterfalse(_EITHER_WAY.fullmatch, marked))
+    readings = ([mark for mark in ".," if _parse(text, mark)] for text in telling)
     votes = list(islice((marks[0] for marks in readings if len(marks) == 1), _VOTES))
     return max(".,", key=votes.count) if votes else None
 
 
 def decimal_mark(columns: Sequence[Any], delimiter: str | None, setting: str | None) -> str | None:
     """A table's decimal mark, or None if nothing settles it."""
-    texts = [column for column in columns if column.dtype == object]
-    if mark := shown_mark(cell for row in zip(*texts, strict=True) for cell in row):
+    texts = [distinct(column)[0] for column in columns if is_untyped(column)]
+    if mark := shown_mark(cell for row in zip_longest(*texts) for cell in row):
         return mark
 
     def holds(sign: str) -> bool:
@@ -69,17 +76,32 @@ def read_numbers(cells: Any, mark: str | None) -> tuple[np.ndarray, np.ndarray, 
         infinite = np.flatnonzero(np.isinf(cells))
         values = np.where(np.isinf(cells), np.nan, cells) if len(infinite) else cells
         return values, percent, dict.fromkeys(infinite.tolist(), NOT_FINITE)
-    values, wrong = np.full(len(cells), np.nan), {}
-    is_bare = _BARE[mark].fullmatch if mark else lambda _: None
+    cells, places = distinct(cells)
+    values, percent, reasons = np.full(len(cells), np.nan), percent[: len(cells)], {}
+    is_bare, thousands = (_BARE[mark].fullmatch, _OTHER[mark]) if mark else (lambda _: None, "")
     for index, cell in enumerate(cells):
         if isinstance(cell, str) and is_bare(cell):
-            values[index] = float(cell.replace(",", "."))
+            values[index] = float(cell.replace(thousands, "").replace(",", "."))
         elif cell != "":
             try:
                 values[index], percent[index] = _number(cell, mark)
             except ValueError as error:
-                wrong[index] = str(error)
-    return values, percent, wrong
+                reasons[index] = str(error)
+    wrong = {
+        position: reasons[places[position]] for position in np.flatnonzero(np.isin(places, list(reasons))).tolist()
+    }
+    return values[places], percent[places], wrong
+
+
+def holds_words(cells: Any) -> bool:
+    """Whether a column has something in it, and nothing that is a number."""
+    filled = False
+    for cell in distinct(cells)[0] if is_untyped(cells) else ():
+        if text := tidy(str(cell)):
+            if _parse(text, ".") or _parse(text, ","):
+                return False
+            filled = True
+    return filled
 
 
 def _number(cell: Any, mark: str | None) -> tuple[float, bool]:
@@ -112,3 +134,8 @@ def _from_text(text: str, mark: str | None) -> tuple[float, bool]:
 def hundredth(values: np.ndarray) -> np.ndarray:
     """Divide by 100 in decimal, so that 5.1 gives the very same float as 0.051."""
     return np.array([float(Decimal(repr(value)).scaleb(-2)) for value in values.tolist()])
+
+
+def read_number(text: str) -> float:
+    """One number, as typed on the command line. Raises ValueError with the reason."""
+    return _number(text, "." if "," not in text else None)[0]

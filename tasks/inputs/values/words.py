@@ -21,6 +21,10 @@ def read_flag(cell: Any) -> bool:
         raise ValueError("is neither true nor false. Write true or false, yes or no, or 1 or 0.") from None
 
 
+def is_true(cell: Any) -> bool:
+    return cell_text(cell).lower() in _TRUE
+
+
 def read_months(cell: Any, summer: Collection[int]) -> tuple[int, ...]:
     if isinstance(cell, dt.date):
         raise ValueError("has been turned into a date by the spreadsheet. Write a range as `11 to 3`.")

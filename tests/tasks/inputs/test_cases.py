@@ -84,7 +84,7 @@ def test_an_unreadable_table_does_not_make_others_look_wrong(tmp_path):
         (SETTINGS + "note = “curly”", "straight quotation marks"),
         (SETTINGS + '[reading]\nencoding = "hex"', "is not an encoding"),
         (SETTINGS.replace("America/New_York", "Eastern"), "is not a time zone"),
-        (SETTINGS.replace('"Home"', '"home"'), "Did you mean 'Home'?"),
+        (SETTINGS.replace('"Home"', '"Hom"'), "Did you mean 'Home'?"),
     ],
     ids=lambda value: value[-25:],
 )
