@@ -9,14 +9,14 @@ import numpy as np
 from tiebenefits.schemas.checks.findings import Findings, suggestion
 from tiebenefits.schemas.checks.sizes import MAX_MW, MAX_TEXT_LENGTH
 from tiebenefits.schemas.columns import Column
-from tiebenefits.schemas.errors import Problem
+from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.schemas.settings import Settings
 from tiebenefits.tasks.inputs.forms.sheet import Cells, Sheet, cell_text, is_blank
 from tiebenefits.tasks.inputs.forms.text import key
 from tiebenefits.tasks.inputs.forms.workbook import Unusable
 from tiebenefits.tasks.inputs.headings import says_percent
 from tiebenefits.tasks.inputs.values.dates import date_order, read_moments
-from tiebenefits.tasks.inputs.values.numbers import decimal_mark, hundredth, read_numbers
+from tiebenefits.tasks.inputs.values.numbers import AMBIGUOUS, decimal_mark, hundredth, read_numbers
 from tiebenefits.tasks.inputs.values.words import read_flag, read_months
 
 NUMERIC_KINDS = ("number", "fraction", "integer")
@@ -53,6 +53,8 @@ class CellReader:
         cells = self.sheet.columns[index]
         if column.kind in NUMERIC_KINDS:
             values, wrong = self._numbers(index, column, name)
+            if hourly and (unsure := [position for position in sorted(wrong) if wrong[position] == AMBIGUOUS]):
+                raise InputError(self.sheet.problem(unsure[0], index, AMBIGUOUS, name))  # one setting settles them all
             if wrong:
                 values = values.copy()
                 values[list(wrong)] = 0 if hourly else np.nan

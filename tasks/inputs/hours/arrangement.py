@@ -44,6 +44,9 @@ class Choices:
     def asks_for(self, zone: str) -> bool:
         return any(key(name) in (key(zone), key(self.name_of(zone))) for name in self.zones)
 
+    def mentions(self, zone: str) -> bool:
+        return key(zone) in map(key, (*self.zones, *self.renames))
+
     def keeps(self, zone: str) -> bool:
         return not self.zones or self.asks_for(zone)
 
@@ -117,13 +120,13 @@ def _with_a_row_for_each_hour(found: Arrangement, choices: Choices) -> Arrangeme
     edges = [edge for edge in ("ending", "beginning") if any(match and match[edge] for match in matches.values())]
     role = edges[0] if edges else "hour"
     labels = np.array([match["hour"] for index, match in matches.items() if match and index in hours], dtype=object)
-    if hours[max(hours)][0] == 0 and hours[min(hours)][0] == HOUR:  # 01:00 ... 23:00, 00:00
+    seconds = pd.Series([hour[0] for hour in hours.values()])
+    if seconds.iloc[-1] == 0 < seconds[0] < seconds[1]:  # 01:00 ... 23:00, 00:00
         labels[-1] = "24:00"
     values = np.column_stack([_as_objects(sheet.columns[index]) for index in hours]).ravel()
     days, labels = np.repeat(np.arange(len(sheet.rows)), len(hours)), np.tile(labels, len(sheet.rows))
     kept = np.ones(len(values), dtype=bool)
     if len(hours) > 24:  # with a column for the fall's extra hour, a blank is an hour that the day does not have
-        seconds = pd.Series([hour[0] for hour in hours.values()])
         is_extra = np.tile((seconds > DAY) | seconds.duplicated(), len(sheet.rows))
         kept = ~(is_blank(values) & (is_extra | (not choices.settings.reading.fill_zeros)))
     naming = set(map(key, (*choices.zone_columns, *choices.part_columns, *ZONE_HEADINGS)))
@@ -157,13 +160,16 @@ def value_columns(found: Arrangement, choices: Choices, findings: Findings, *, o
     by_key = {key(sheet.header[index]): index for index in others}
     if len(by_key) < len(others):
         raise InputError(Problem("has two columns with the same heading. Keep one.", sheet.source, sheet.header_row))
+    for index in (index for index, heading in enumerate(sheet.header) if index and not heading):
+        if index not in found.times and not is_blank(sheet.columns[index]).all():
+            findings.warn(Problem(f"column {index + 1} has no heading, so it is not read.", sheet.source))
     chosen = [by_key[name] for name in dict.fromkeys(map(key, choices.columns)) if name in by_key]
     usual = _first(found, (*found.layout.values, *VALUE_HEADINGS))
     candidates = [index for name, index in by_key.items() if name not in IDENTIFIERS]
     usable = [index for index in candidates if not holds_words(sheet.columns[index])]
     # With files from several publishers, a column that is asked for need not be in those that have only one.
     if not chosen and (not choices.columns or len(usable) == 1):
-        zones = [i for i in usable if not found.is_total(sheet.header[i]) or choices.asks_for(sheet.header[i])]
+        zones = [i for i in usable if not found.is_total(sheet.header[i]) or choices.mentions(sheet.header[i])]
         chosen = [usual] if usual is not None else zones or usable
         if passed := [
             sheet.header[index]

@@ -14,7 +14,7 @@ from tiebenefits.tasks.inputs.hours.series import Hours, is_blank_nightly, side_
 from tiebenefits.tasks.inputs.values.dates import HOUR
 
 
-def _one_series(zone: str, parts: Sequence[Hours], settings: Settings) -> Hours:
+def _one_series(zone: str, parts: Sequence[Hours], settings: Settings, findings: Findings) -> Hours:
     """Files may overlap, as long as they agree."""
     utc, values = np.concatenate([part.utc for part in parts]), np.concatenate([part.values[0] for part in parts])
     given = np.flatnonzero(~np.isnan(values))
@@ -30,6 +30,8 @@ def _one_series(zone: str, parts: Sequence[Hours], settings: Settings) -> Hours:
     # Blanks at either end are no part of the span, unless they stand for zeros.
     are_zeros = settings.reading.fill_zeros or is_blank_nightly(times, utc.min(), utc.max() + HOUR)
     hours = np.unique(utc) if are_zeros else times[np.diff(times, prepend=-np.inf) > 0]
+    if blank := np.count_nonzero((utc < hours[0]) | (utc > hours[-1])):
+        findings.warn(Problem(f"{zone!r} is blank for {blank:,} of the first or last hours, which are left out."))
     column = np.full((1, len(hours)), np.nan)
     column[0, np.searchsorted(hours, times)] = values
     return Hours(parts[0].source if len(parts) == 1 else "", hours, np.zeros_like(hours), [zone], column)
@@ -38,7 +40,7 @@ def _one_series(zone: str, parts: Sequence[Hours], settings: Settings) -> Hours:
 def joined(pieces: dict[str, list[Hours]], settings: Settings, findings: Findings) -> pd.DataFrame:
     """`pieces` holds each zone's one column from each file."""
     timezone = settings.timezone
-    series = [_one_series(zone, parts, settings) for zone, parts in pieces.items()]
+    series = [_one_series(zone, parts, settings, findings) for zone, parts in pieces.items()]
     spans: dict[tuple[int, int], list[str]] = {}
     for hours in series:
         spans.setdefault((int(hours.utc[0]), int(hours.utc[-1])), []).extend(hours.names)

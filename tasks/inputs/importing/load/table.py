@@ -82,8 +82,9 @@ class _Collector:
             return
         chosen = value_columns(found, choices, self.findings, only_one=title is not None or choices.name_by_file)
         columns = {header[index]: index for index in chosen}
-        is_called_for = key(header[chosen[0]]) in map(key, (*choices.renames, *choices.zones))
-        keeps_heading = len(chosen) > 1 or is_called_for or (choices.columns and self.has_one_file)
+        keeps_heading = (
+            len(chosen) > 1 or choices.mentions(header[chosen[0]]) or (choices.columns and self.has_one_file)
+        )
         if title is not None or choices.name_by_file or (found.layout.named_by_file and not keeps_heading):
             columns = {title or stem: chosen[0]}
         self.zones += columns
@@ -95,7 +96,11 @@ class _Collector:
         (column,) = value_columns(found, choices, self.findings, only_one=True)
         zones = zones_of(found, self.findings)
         self.zones += [name for zone in zones for name in (zone.name, zone.within)]
-        totals = [zone.name for zone in zones if found.is_total(zone.name) and len(zones) > 1 and not choices.zones]
+        totals = [
+            zone.name
+            for zone in zones
+            if found.is_total(zone.name) and len(zones) > 1 and not choices.mentions(zone.name)
+        ]
         if totals:
             self.findings.note(f"{listed(totals)} is a total, so it is passed over unless --zone names it.", source)
         kept = [z for z in zones if z.name not in totals and (choices.keeps(z.name) or choices.asks_for(z.within))]

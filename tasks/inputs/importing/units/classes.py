@@ -41,6 +41,7 @@ def class_table(wanted: Wanted, findings: Findings) -> pd.DataFrame:
             raise InputError(Problem("names the class of an earlier row. Keep one.", wanted.classes.name, row))
         own.index = pd.Index(own["category"].map(key))
         own["basis"] = own["basis"].replace("", wanted.classes.name)
+        own["efficiency"] = own["efficiency"].fillna(table["efficiency"])
         table = pd.concat([table.drop(own.index, errors="ignore"), own])
     options = (("firm_share", wanted.firm_shares, 0, 1), ("storage_hours", wanted.storage_hours, 0.001, 8784))
     for column, given, least, most in options:

@@ -54,11 +54,13 @@ def read_lists(
             for grid, layout, top, at in found:
                 sheet = _below(grid, top, findings)
                 headings += sheet.header
+                if not len(sheet.rows):
+                    continue
                 (plants if layout == PLANTS else frames).append(_frame(sheet, layout, at, settings, findings))
     findings.raise_errors()
     check_known("--sheet", sheets, titles)
     if all(frame.empty for frame in frames):
-        raise InputError("The files list no units. EIA's plant file needs the generator files beside it.")
+        raise InputError("The files list no units. Give a list of generators, and EIA's plant file only beside one.")
     check_known("--column", columns.values(), headings)
     rows = pd.concat(frames, ignore_index=True)
     for plant in plants:
@@ -142,6 +144,8 @@ def _frame(sheet: Sheet, layout: Layout, at: dict[str, int], settings: Settings,
         frame[name] = pd.array(
             list(map(cell_text, sheet.columns[at[name]])) if name in at else [""] * len(frame), "str"
         )
+    for name in ("plant", "unit") if layout.has_ids else ("plant",):  # codes that were saved as numbers
+        frame[name] = frame[name].str.replace(r"^(\d+)(?:[, ](\d{3}))?(?:\.0+)?$", r"\1\2", regex=True)
     for name in NUMBERS:
         frame[name] = reader.read(at[name], numbers[name], name) if name in at else np.nan
     if layout == PLANTS:

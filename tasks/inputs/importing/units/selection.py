@@ -76,6 +76,8 @@ def selected(rows: pd.DataFrame, wanted: Wanted, findings: Findings) -> pd.DataF
     rows = _with_own_names(rows.assign(reason=""))
     _by_authority(rows, wanted.authorities, findings)
     _by_status_and_year(rows, wanted, findings)
+    if len(unrated := rows["name"][rows["capacity_mw"].isna() & (rows["reason"] == "")]):
+        findings.warn(Problem(f"These are in service, but have no summer rating and are left out: {listed(unrated)}."))
     leave_out(rows, rows["capacity_mw"].isna(), "no summer rating is given")
     leave_out(rows, (rows["capacity_mw"] <= 0) & ~(rows["winter_mw"] > 0), "no capability")
     _merge_repeats(rows, findings)
@@ -106,7 +108,7 @@ def _by_authority(rows: pd.DataFrame, authorities: Sequence[str], findings: Find
             "--authority needs each unit's authority. Add EIA's plant file, or give --column authority=HEADING."
         )
     check_known("--authority", authorities, rows["authority"].unique())
-    inside = rows["authority"].map(key).isin(list(map(key, authorities)))
+    inside = rows["authority"].str.normalize("NFKC").map(key).isin(list(map(key, authorities)))
     # A list that names no authorities, such as the Gold Book, is of one already.
     named = (rows["layout"] == EIA.name) | ~unknown.groupby(rows["source"]).transform("all")
     for source in rows["source"][~named].unique():

@@ -81,7 +81,8 @@ PUBLISHERS = {
     "IESO": ("Etc/GMT+5", lambda t, mw: {
         "Date": f"{t:%Y-%m-%d}", "Hour": t.hour + 1, "Ontario Demand": mw, "Z": mw, "Zone Total": mw, "Diff": 0}),
     "ERCOT": ("America/Chicago", lambda t, mw: {
-        "OperDay": f"{t:%m/%d/%Y}", "HourEnding": f"{t.hour + 1:02}:00", "Z": mw, "TOTAL": mw, "DSTFlag": "NY"[t.fold]}),
+        "OperDay": f"{t:%m/%d/%Y}", "HourEnding": f"{t.hour + 1:02}:00", "Z": mw,
+        "TOTAL": mw, "DSTFlag": "NY"[t.fold]}),
     "MISO": ("Etc/GMT+5", lambda t, mw: {
         "MarketDay": f"{t:%m/%d/%Y}", "HourEnding": t.hour + 1, "LoadResource Zone": "Z", "MTLF (MWh)": 1,
         "ActualLoad (MWh)": mw}),
@@ -155,12 +156,12 @@ def _unsettled(folder, header, row):
 
 
 def test_options_settle_what_a_file_does_not(tmp_path):
-    path = _unsettled(tmp_path, "From,Valid,Node,P,Q", lambda t, z, mw: f"{t - HOUR:{US}},{t:{US}},0{z},{mw},5")
-    path.write_text(path.read_text().replace("From", "Read"))
+    path = _unsettled(tmp_path, "Read,Valid,Node,P,Q", lambda t, z, mw: f"{t - HOUR:{US}},{t:{US}},0{z},{mw},5")
     assert "'Read', 'Valid' could each be the time" in refusal(path)
     assert "--zone-column" in refusal(path, time_columns=["valid"])
     assert "--column`. It has P, Q" in refusal(path, time_columns=["valid"], zone_columns=["node"])
-    assert "Did you mean 'Node'" in str(pytest.raises(InputError, imported, path, zone_columns=["nod"]).value)
+    with pytest.raises(InputError, match="Did you mean 'Node'"):
+        imported(path, zone_columns=["nod"])
     chosen = {"time_columns": ["valid"], "zone_columns": ["node"], "columns": ["p"]}
     assert_rises(imported(path, **chosen)[0]["00"], days("2023-07-15")[0], 72)
 
@@ -172,6 +173,14 @@ def test_a_utc_time_that_may_end_its_hour_is_not_guessed(tmp_path):
     assert "could begin or end the hour" in refusal(path)
     for choices in ({"time_columns": ["UTC time"], "hour_ending": True}, {"time_columns": ["date", "he"]}):
         assert_rises(imported(path, **choices)[0]["S0"], days("2023-07-15")[0], 72)
+
+
+def test_what_is_not_read_is_said(tmp_path):
+    text = (LAYOUTS / "periods.csv").read_text()
+    warnings = imported(saved(tmp_path, "a.csv", text.replace(",1,2\n", ",1,\n", 1).replace(",1000,", ",,")))[1]
+    assert "column 6 has no heading" in warnings and "'1' is blank for 1 of the first or last hours" in warnings
+    tabbed = pd.read_csv(LAYOUTS / "eia-balance.csv").to_csv(sep="\t", index=False)
+    assert "--decimal-mark" in refusal(saved(tmp_path, "b.csv", tabbed))
 
 
 def test_one_file_a_zone(tmp_path):

@@ -104,6 +104,13 @@ def test_eia_860m_gives_the_same_names_though_a_plant_is_renamed(tmp_path):
     assert list(imported(path, statuses=["OP", "V"], year=2027).units["unit"]) == ["EIA 1-1", "EIA 1-5"]
 
 
+def test_codes_that_were_saved_as_numbers_and_a_list_with_no_rows(tmp_path):
+    header = ",".join(HEADER) + "\n"
+    assert "list no units" in refusal(saved(tmp_path, "a.csv", header))
+    fleet = imported(saved(tmp_path, "a.csv", header + "1588.0,Mill,MA,Essex,2.0,OP,Nuclear,ST,5,5,1990\n"))
+    assert list(fleet.units["unit"]) == ["EIA 1588-2"]
+
+
 def test_lists_of_two_years_do_not_mix(eia, tmp_path):
     later = write_sheets(tmp_path / "later.xlsx", Operable=[HEADER, [*BATTERY[:8], 12, 12, 2018]])
     assert "EIA 3-B has another rating" in refusal(eia, later)
@@ -126,7 +133,9 @@ def test_the_usual_classes_are_table_17_and_can_be_replaced(eia, tmp_path):
     usual = class_table(Wanted(), Findings()).set_index("category")
     for name, published in UNIT_CLASSES.items():
         assert tuple(usual.loc[name, ["eford", "maintenance_weeks"]]) == tuple(published)[1:]
-    classes = saved(tmp_path, "own.csv", "category,EFORd (%),maintenance_weeks\nPetroleum Liquids,20,1\nWind,3,0\n")
+    classes = saved(
+        tmp_path, "own.csv", "category,EFORd (%),maintenance_weeks\nPetroleum Liquids,20,1\nWind,3,0\nbattery,2,0\n"
+    )
     units = imported(eia, authorities=["ISNE"], classes=classes).units
     assert cells(units, "eford", "rating_profile") == {
         "EIA 1-1": (0.2, ""),
