@@ -11,8 +11,8 @@ import pandas as pd
 
 from tests.engine.cases import three_areas
 from tiebenefits.engine.confidence import Z_95
+from tiebenefits.engine.study.benefits import figures
 from tiebenefits.flows import api
-from tiebenefits.tasks.study.allocating import figures
 
 
 def main() -> None:

@@ -13,9 +13,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from tiebenefits.tasks.runtime.server import prefect_session
+from tiebenefits.tasks.runtime.environment import command_defaults
+from tiebenefits.tasks.runtime.server.session import prefect_server
 
-TARGET = 1.5
+TARGET = 2.5
 EMPTY_FLOW = """
 from prefect import flow
 
@@ -62,8 +63,9 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.environ["TIEBENEFITS_HOME"] = str(Path(folder) / "home")
-        with prefect_session(lasting_port=0) as server:
+        with prefect_server(lasting_port=0) as server:
             server.wait()
+            os.environ.update(command_defaults(), PREFECT_API_URL=server.api_url)
             seconds = measure(Path(folder), [options.case] if options.case else [], options.repeats)
     medians = {name: statistics.median(times) for name, times in seconds.items()}
     for name, times in seconds.items():

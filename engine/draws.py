@@ -53,10 +53,6 @@ class Draws:
     def forget(self) -> None:
         self.lowest_mw, self.chunks = None, []
 
-    def wait(self) -> None:
-        """Return once every chunk is drawn."""
-        self.pool.gather([self.pool.submit(bool, chunk) for chunk in self.chunks])
-
     def cover(self, adjustments: Floats) -> None:
         """Make sure that the sample holds every hour that is at risk at these adjustments by zone."""
         lowest = np.atleast_2d(adjustments).min(axis=0)

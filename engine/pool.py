@@ -9,8 +9,13 @@ from typing import Any, Protocol, Self
 class Pool(Protocol):
     """A handle stands for a value that stays with the workers, and may be passed as a top-level argument of a job."""
 
+    kept: dict[Any, Any]  # handles that one task leaves for the next
+
     @property
     def workers(self) -> int: ...
+
+    def start(self) -> None:
+        """Get the workers ready in the background. The first job would do it otherwise."""
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any: ...
 
@@ -29,11 +34,15 @@ class LocalPool:
 
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or available_cores()
+        self.kept: dict[Any, Any] = {}
         self._threads = ThreadPoolExecutor(self.workers)
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Future[Any]:
         # Jobs start in the order given, so one that waits on an earlier job cannot block it.
         return self._threads.submit(lambda: function(*self.gather(arguments)))
+
+    def start(self) -> None:
+        pass
 
     def put(self, value: Any) -> Any:
         return value

@@ -1,5 +1,7 @@
 """A tally as the tables and summary that a planner reads."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -31,6 +33,11 @@ def system_tables(case: Case, pool: Pool, adjustment: Floats) -> dict[str, pd.Da
     """The maintenance schedule and the days on which each emergency step is needed, where the case has them."""
     tables = {"maintenance_schedule": maintenance_schedule(case), "steps_needed": steps_needed(case, pool, adjustment)}
     return {name: table for name, table in tables.items() if len(table)}
+
+
+def reliability_summary(reliability: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    figures = reliability.set_index("area")[["lole", "lolh", "eue_mwh", "lole_se", "lolh_se", "eue_mwh_se"]]
+    return {str(area): row.to_dict() for area, row in figures.astype(object).where(figures.notna(), None).iterrows()}
 
 
 def imprecise_areas(reliability: pd.DataFrame, years: int) -> list[str]:

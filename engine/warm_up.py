@@ -1,7 +1,6 @@
 """Compile the kernels side by side. Workers start from opposite ends, and load what the others have done from disk."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -27,6 +26,6 @@ def _compile(system: System, backward: bool) -> None:
         use()
 
 
-def start_compiling(pool: Pool, system: System) -> list[Any]:
+def compile_kernels(pool: Pool, system: System) -> None:
     shared = pool.put(system)
-    return [pool.submit(_compile, shared, worker % 2 == 1) for worker in range(pool.workers)]
+    pool.gather([pool.submit(_compile, shared, worker % 2 == 1) for worker in range(pool.workers)])

@@ -2,7 +2,9 @@
 
 from tiebenefits.data import example_path
 from tiebenefits.engine.pool import LocalPool
-from tiebenefits.flows.method import tie_benefits
+from tiebenefits.engine.study.scope import check_study
+from tiebenefits.flows.running import in_this_process
+from tiebenefits.flows.study import tie_benefits
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.checks.findings import Findings
 from tiebenefits.schemas.checks.whole_case import Purpose, check_case
@@ -11,9 +13,6 @@ from tiebenefits.tasks.allocation import allocate_case
 from tiebenefits.tasks.inputs import read_case
 from tiebenefits.tasks.outputs.folder import Result, read_result, write_result
 from tiebenefits.tasks.study.assessing import assess_case
-from tiebenefits.tasks.study.reading import with_overrides
-from tiebenefits.tasks.study.runner import InMemory
-from tiebenefits.tasks.study.tasks import Context
 
 __all__ = [
     "Case",
@@ -32,15 +31,15 @@ __all__ = [
 def run(case: Case, *, years: int | None = None, seed: int | None = None, workers: int | None = None) -> Result:
     """The tie benefits study, as `tiebenefits run` gives it."""
     _check(case, "study")
-    with LocalPool(workers) as pool:
-        return tie_benefits(Context(InMemory(), pool), with_overrides(case, years, seed))
+    check_study(case := case.with_overrides(years, seed))
+    return in_this_process(tie_benefits, case, workers)
 
 
 def assess(case: Case, *, years: int | None = None, seed: int | None = None, workers: int | None = None) -> Result:
     """The reliability of the case as given, as `tiebenefits assess` gives it."""
     _check(case, "assess")
     with LocalPool(workers) as pool:
-        return assess_case(with_overrides(case, years, seed), pool)
+        return assess_case(case.with_overrides(years, seed), pool)
 
 
 def allocate(case: Case) -> Result:

@@ -1,38 +1,28 @@
-"""Capacity values as a Prefect flow. Enter `prefect_session` before importing this."""
+"""Capacity values: calibrate the system as the study does, and then value each resource in it."""
 
 from pathlib import Path
 
 from prefect import flow
 
-from tiebenefits.engine.study.scope import whole_year
-from tiebenefits.flows.method import calibrate
-from tiebenefits.flows.study import already_read, flow_context
+from tiebenefits.engine.pool import Pool
+from tiebenefits.flows.running import case_name, running
+from tiebenefits.flows.study import calibrated
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.capacity_value.report import values_table
 from tiebenefits.tasks.capacity_value.request import Request, request_for
 from tiebenefits.tasks.capacity_value.result import capacity_value_result
-from tiebenefits.tasks.capacity_value.stages import CAPACITY_VALUE_STAGES, ValueTasks
-from tiebenefits.tasks.outputs.folder import Result, check_destination, write_result
-from tiebenefits.tasks.runtime.stages import log, publish_table
-from tiebenefits.tasks.study.reading import read_with_overrides
-from tiebenefits.tasks.study.tasks import Context, load_assumptions
+from tiebenefits.tasks.capacity_value.stages import CAPACITY_VALUE_STAGES, reference_risk, value_resource
+from tiebenefits.tasks.inputs import read_case
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.saving import save_result
+from tiebenefits.tasks.runtime.stage import step
+from tiebenefits.tasks.study.assumptions import model_of
 
 
-def capacity_values(context: Context, case: Case, request: Request) -> Result:
-    # The study's own tasks, so that each command reuses what the other has stored.
-    loaded = load_assumptions(context, case)
-    study, calibrated = calibrate(context, loaded, whole_year(case), case.settings.simulation.years)
-    tasks = ValueTasks(study, calibrated, request)
-    reference = tasks.reference()
-    study.release()
-    valued = [tasks.value(resource, reference) for resource in request.resources]
-    return capacity_value_result(case, request, calibrated, reference, valued, context.runner.record())
-
-
-@flow(name="capacity-value", persist_result=False)
+@flow(name="capacity-value", flow_run_name=case_name, persist_result=False)
 def capacity_value_flow(
-    case: str,
-    out: str,
+    case: str | Path,
+    out: str | Path,
     units: list[str] | None = None,
     categories: list[str] | None = None,
     together: bool = False,
@@ -58,14 +48,20 @@ def capacity_value_flow(
         workers: How many local Dask workers to start.
         scheduler: An existing Dask scheduler's address.
     """
-    check_destination(Path(out))
-    given = already_read.get() or read_with_overrides(case, "assess", years, seed)
-    request = request_for(given, units or (), categories or (), together=together, area=area, metric=metric)
-    with flow_context(given, workers, scheduler, CAPACITY_VALUE_STAGES) as context:
-        result = capacity_values(context, given, request)
-    write_result(result, Path(out))
-    for warning in result.summary["warnings"]:
-        log(warning, warning=True)
-    log(" ".join(result.run["reuse"]))
-    publish_table("capacity-values", values_table(result.tables), "Capacity values")
-    return result
+    given = read_system(case, years, seed)
+    request = request_for(given, units, categories, together, area, metric)
+    with running(given, out, CAPACITY_VALUE_STAGES, workers, scheduler) as pool:
+        result = capacity_values(given, pool, request)
+        return save_result(result, out, {"capacity-values": values_table(result.tables)})
+
+
+@step("Read the case")
+def read_system(path: str | Path, years: int | None, seed: int | None) -> Case:
+    return read_case(path, "assess").with_overrides(years, seed)
+
+
+def capacity_values(case: Case, pool: Pool, request: Request) -> Result:
+    outages, calibration = calibrated(model_of(case), case.settings.simulation.years, pool)
+    reference = reference_risk(outages, calibration, request.area, request.metric)
+    valued = [value_resource(outages, calibration, reference, resource) for resource in request.resources]
+    return capacity_value_result(case, request, calibration, reference, valued)

@@ -1,6 +1,7 @@
 """A case's two deployments: the review, on a schedule, and the study, on demand."""
 
 import asyncio
+import itertools
 import re
 from collections.abc import Mapping
 from datetime import datetime
@@ -9,9 +10,9 @@ from typing import Any, cast
 from uuid import UUID
 
 from prefect import Flow, get_client
+from prefect.client.schemas.filters import FlowFilter
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
-from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.server.schemas.schedules import CronSchedule
 from prefect.types.entrypoint import EntrypointType
@@ -19,7 +20,8 @@ from prefect.types.entrypoint import EntrypointType
 from tiebenefits.flows.review import review_flow
 from tiebenefits.flows.study import study_flow
 from tiebenefits.schemas.errors import InputError, Problem
-from tiebenefits.tasks.runtime.server.settings import NO_ANALYTICS
+from tiebenefits.tasks import NO_ANALYTICS
+from tiebenefits.tasks.outputs.default_folder import name_of, numbered, reviews_folder
 
 ON_DEMAND = "on-demand"
 
@@ -34,12 +36,46 @@ def review_schedule(cron: str, timezone: str) -> tuple[Schedule, datetime]:
         raise InputError(Problem(message, "--cron", value=cron)) from error
 
 
+def name_and_folder(case: Path, name: str | None, out: Path | None) -> tuple[str, Path]:
+    """Those that were asked for, or else ones that no other case's deployments use."""
+    cases = _served_cases()
+    taken = [Path(one["out"]) for one in cases.values() if "out" in one and one.get("case") != str(case.resolve())]
+    return name or _default_name(case, cases), out or reviews_folder(case, taken)
+
+
+def _default_name(case: Path, cases: Mapping[str, Mapping[str, Any]]) -> str:
+    """The name that this case's deployments have already, or else the first that no other case's have."""
+    names = (_allowed(name) for name in numbered(name_of(case)))
+    usual = [*itertools.islice(names, len(cases) + 1)]
+    # The first release cut a folder's name at its last dot.
+    for name in (*usual, _allowed(case.resolve().stem)):
+        if name in cases and cases[name].get("case") == str(case.resolve()):
+            return name
+    return next(name for name in usual if name not in cases)
+
+
+def _served_cases() -> dict[str, dict[str, Any]]:
+    """The parameters of our deployments on the server, by name. The review's count where the two differ."""
+    found: dict[str, dict[str, Any]] = {}
+    with get_client(sync_client=True) as client:
+        for flow in (study_flow, review_flow):
+            ours, offset = FlowFilter.model_validate({"name": {"any_": [flow.name]}}), 0
+            while page := client.read_deployments(flow_filter=ours, offset=offset):
+                found |= {one.name: one.parameters for one in page}
+                offset += len(page)
+    return found
+
+
+def _allowed(name: str) -> str:
+    return re.sub(r"[/%&<>]", "-", name)
+
+
 def case_deployments(
     name: str, case: Path, out: Path, schedule: Schedule, options: Mapping[str, Any], work_pool: str | None = None
 ) -> list[RunnerDeployment]:
     def deployment(flow: Flow, folder: Path, schedule: Schedule | None) -> RunnerDeployment:
         made = flow.to_deployment(
-            re.sub(r"[/%&<>]", "-", name),
+            _allowed(name),
             schedule=schedule,
             parameters={"case": str(case.resolve()), "out": str(folder.resolve()), **options},
             description=(flow.description or "").partition("\n\n")[0],
@@ -62,15 +98,3 @@ def register_on_pool(deployments: list[RunnerDeployment], work_pool: str) -> lis
             message = "the server has no such work pool. Make it with `prefect work-pool create --type process NAME`"
             raise InputError(Problem(message, "--work-pool", value=work_pool)) from error
     return [cast(UUID, deployment.apply()) for deployment in deployments]
-
-
-class Served:
-    """Deployments whose runs this process starts, one at a time, each in a process of its own."""
-
-    def __init__(self, deployments: list[RunnerDeployment]) -> None:
-        # The schedule stays on, so a review that falls due while this is stopped runs when it is started again.
-        self._runner = Runner(name="tiebenefits", limit=1, pause_on_shutdown=False, query_seconds=3, prefetch_seconds=0)
-        self.ids = [cast(UUID, self._runner.add_deployment(deployment)) for deployment in deployments]
-
-    def run_until_stopped(self) -> None:
-        asyncio.run(self._runner.start())

@@ -6,12 +6,14 @@ from typing import Annotated
 import typer
 
 CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="A case's folder or workbook.", show_default=False)]
-Out = Annotated[Path | None, typer.Option(help="Folder for the results.", show_default="results/CASE-COMMAND")]
-Years = Annotated[int | None, typer.Option(min=1, help="Years to simulate, in place of the case's setting.")]
-Seed = Annotated[int | None, typer.Option(min=0, help="Random seed, in place of the case's setting.")]
-Workers = Annotated[int | None, typer.Option(min=1, help="Local workers.", show_default="one for each core")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Folder for the results.", show_default="results/CASE-COMMAND")
+]
+Years = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Years to simulate, in place of the case's setting.")
+]
+Seed = Annotated[int | None, typer.Option(min=0, metavar="N", help="Random seed, in place of the case's setting.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Local workers.", show_default="one for each core")
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="An existing Dask scheduler to use.")]
-
-
-def results_folder(out: Path | None, case: Path, command: str) -> Path:
-    return out if out is not None else Path("results") / f"{case.resolve().stem}-{command}"

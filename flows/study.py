@@ -1,47 +1,31 @@
-"""The tie benefits study as a Prefect flow. Enter `prefect_session` before importing this."""
+"""The tie benefits study: calibrate the areas, simulate every state of the ties, and allocate the equivalent MW."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+import math
 from pathlib import Path
 
-from prefect.runtime import flow_run
+from prefect import flow
 
-from tiebenefits.flows.method import tie_benefits
+from tiebenefits.engine.pool import Pool
+from tiebenefits.engine.study.scope import MOST_PILOT_YEARS, check_study, seasons, tie_states
+from tiebenefits.flows.running import case_name, running
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.outputs.folder import Result, check_destination, write_result
-from tiebenefits.tasks.outputs.report import Table
-from tiebenefits.tasks.runtime.cluster import DaskPool
-from tiebenefits.tasks.runtime.server.abandoned import marked_running
-from tiebenefits.tasks.runtime.server.plain_flow import plain_flow
-from tiebenefits.tasks.runtime.stages import STUDY_STAGES, Stages, log, progress, publish_table
-from tiebenefits.tasks.study.allocating import figures
-from tiebenefits.tasks.study.reading import read_with_overrides
-from tiebenefits.tasks.study.report.system import calibration_table
-from tiebenefits.tasks.study.tasks import Context
-
-# The command reads the case while the server starts. As a parameter, its tables would be sent to the server.
-already_read: ContextVar[Case | None] = ContextVar("already_read", default=None)
-already_started: ContextVar[DaskPool | None] = ContextVar("already_started", default=None)
+from tiebenefits.tasks.inputs import read_case
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.saving import save_result
+from tiebenefits.tasks.runtime.run import labelled
+from tiebenefits.tasks.runtime.stage import step
+from tiebenefits.tasks.runtime.store import Artifact
+from tiebenefits.tasks.study import stages
+from tiebenefits.tasks.study.assumptions import Model, model_of
+from tiebenefits.tasks.study.display import headline_tables
+from tiebenefits.tasks.study.outages import Outages, outages_of
+from tiebenefits.tasks.study.result import Study, study_result
 
 
-@contextmanager
-def flow_context(
-    case: Case, workers: int | None, scheduler: str | None, stages: Iterable[str] = STUDY_STAGES
-) -> Iterator[Context]:
-    """The cluster and the cached tasks of the flow run that is under way."""
-    with (
-        marked_running(flow_run.id),
-        already_started.get() or DaskPool(workers, scheduler) as pool,
-        Stages(case.settings.name, stages) as runner,
-    ):
-        yield Context(runner, pool, progress, pool.warm_up)
-
-
-@plain_flow("tie-benefits")
+@flow(name="tie-benefits", flow_run_name=case_name, persist_result=False)
 def study_flow(
-    case: str,
-    out: str,
+    case: str | Path,
+    out: str | Path,
     years: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -57,19 +41,66 @@ def study_flow(
         workers: Local Dask workers. The default is one for each core.
         scheduler: The address of an existing Dask scheduler to use.
     """
-    check_destination(Path(out))
-    given = already_read.get() or read_with_overrides(case, "study", years, seed)
-    with flow_context(given, workers, scheduler) as context:
-        result = tie_benefits(context, given)
-    write_result(result, Path(out), reuse_files=True)
-    _publish(result)
-    return result
+    given = read_study(case, years, seed)
+    with running(given, out, stages.STUDY_STAGES, workers, scheduler) as pool:
+        result = tie_benefits(given, pool)
+        return save_result(result, out, headline_tables(result))
 
 
-def _publish(result: Result) -> None:
-    for line in result.run["reuse"]:
-        log(line)
-    for warning in result.summary["warnings"]:
-        log(warning, warning=True)
-    publish_table("tie-benefits", Table(figures(result.summary)), "Tie benefits")
-    publish_table("calibration", calibration_table(result.tables["calibration"]), "Calibration")
+@step("Read the case")
+def read_study(path: str | Path, years: int | None, seed: int | None) -> Case:
+    case = read_case(path, "study").with_overrides(years, seed)
+    check_study(case)
+    return case
+
+
+def tie_benefits(case: Case, pool: Pool) -> Result:
+    """The annual study, and one for each season if the case asks for them."""
+    model = model_of(case)
+    annual = precise_study(case, model, pool)
+    # What describes the annual study but is no input to it. The result gets these tasks' tables.
+    details = [stages.calibrated_reliability(annual.outages, annual.calibration)]
+    seasonal = {}
+    for season in seasons(case):
+        with labelled(season.name):
+            seasonal[season] = one_study(case, model.in_season(season), annual.years, pool)
+    return study_result(case, annual, details, seasonal)
+
+
+def one_study(case: Case, model: Model, years: int, pool: Pool) -> Study:
+    outages, calibration = calibrated(model, years, pool)
+    states = tie_states(case)
+    batches = stages.in_batches(states)
+    simulated = [stages.simulate_states(outages, calibration, batch, name) for name, batch in batches.items()]
+    curve = stages.isolated_curve(outages, calibration)
+    equivalent = stages.equivalent_mw(outages, calibration, states, simulated, curve)
+    benefits = stages.allocate_benefits(equivalent, case.only("ties", "imports", "allocation"))
+    return Study(outages, calibration, equivalent, benefits)
+
+
+def calibrated(model: Model, years: int, pool: Pool) -> tuple[Outages, Artifact]:
+    """The outages of the model with the proxy units that it needs, and the adjustments that bring it to the target."""
+    pilot = stages.estimate_adjustments(model, min(years, MOST_PILOT_YEARS), pool)
+    model = model.with_proxies(pilot.values["proxies"])
+    outages = outages_of(model, years, pilot, pilot.values["needed"], pool)
+    calibration = stages.calibrate_areas(outages, pilot)
+    if (proxies := calibration.values["proxies"]) != model.proxies:
+        # The full sample shows an area to be one proxy unit shorter than the pilot did.
+        return calibrated(model.with_proxies(proxies), years, pool)
+    if not outages.reaches(calibration.values["needed"]):
+        outages = outages_of(model, years, pilot, calibration.values["needed"], pool)
+    return outages, calibration
+
+
+def precise_study(case: Case, model: Model, pool: Pool) -> Study:
+    """The annual study, with years added until the total's standard error is as small as the case asks."""
+    simulation = case.settings.simulation
+    study = one_study(case, model, simulation.years, pool)
+    while simulation.target_se_mw and study.years < simulation.max_years:
+        excess = study.summary["total_se_mw"] / simulation.target_se_mw
+        if excess <= 1:
+            break
+        years = min(500 * math.ceil(study.years * 1.15 * excess**2 / 500), simulation.max_years)
+        with labelled(f"{years:,} years"):
+            study = one_study(case, model, years, pool)
+    return study

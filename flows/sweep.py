@@ -1,65 +1,32 @@
-"""A sweep over one assumption as a Prefect flow. Enter `prefect_session` before importing this."""
+"""A sweep: the study at each value of one assumption, on the same outages, and then the points compared."""
 
-import gc
 from collections.abc import Sequence
 from pathlib import Path
 
 from prefect import flow
 
-from tiebenefits.flows.method import check_study, precise_study
-from tiebenefits.flows.study import already_read, flow_context
+from tiebenefits.engine.pool import Pool
+from tiebenefits.flows.running import case_name, running
+from tiebenefits.flows.study import precise_study, read_study
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.checks.network import contract_paths
 from tiebenefits.schemas.errors import InputError, Problem, UnreachableTargetError
-from tiebenefits.tasks.outputs.folder import Result, check_destination, write_result
-from tiebenefits.tasks.runtime.stages import STUDY_STAGES, log, publish_table
-from tiebenefits.tasks.study.reading import read_with_overrides
-from tiebenefits.tasks.study.tasks import Context, load_assumptions
+from tiebenefits.tasks.outputs.folder import Result
+from tiebenefits.tasks.outputs.saving import save_result
+from tiebenefits.tasks.runtime.run import labelled
+from tiebenefits.tasks.study.assumptions import model_of
+from tiebenefits.tasks.study.stages import STUDY_STAGES
 from tiebenefits.tasks.sweep.assumptions import Assumption, find_assumption
-from tiebenefits.tasks.sweep.points import Point, compare_points
+from tiebenefits.tasks.sweep.points import Point, Reached, compare_points
 from tiebenefits.tasks.sweep.report import totals_table
 from tiebenefits.tasks.sweep.result import sweep_result
 from tiebenefits.tasks.sweep.values import read_values
 
 
-def sweep(context: Context, case: Case, assumption: Assumption, values: Sequence[float]) -> Result:
-    """`values` are as `read_values` gives them."""
-    check_study(case)
-    found, years = {}, case.settings.simulation.years
-    if case.settings.simulation.target_se_mw:
-        # Points pair only if they have the same years, so the case as given decides how many.
-        found[assumption.given], years = _study(context, case, assumption, assumption.given)
-    # Higher limits let calibration remove more capacity, and a sample drawn for less capacity serves for more.
-    for value in sorted(set(values) - set(found), reverse=True):
-        changed = case if value == assumption.given else assumption.change(value)
-        changed = changed.with_settings("simulation", years=years, target_se_mw=None)
-        found[value], _ = _study(context, changed, assumption, value)
-        gc.collect(1)  # A finished or failed study is a cycle that holds its system, and maybe its sample.
-    points = [found[value] for value in values]
-    if not any(point.made for point in points):
-        raise UnreachableTargetError(Problem(f"at {assumption.text(one.value)}: {one.problem}") for one in points)
-    compared = compare_points(context.runner, case, assumption, points)
-    return sweep_result(case, assumption, points, years, compared, context.runner.record())
-
-
-def _study(context: Context, case: Case, assumption: Assumption, value: float) -> tuple[Point, int]:
-    """The point, and the years that it took."""
-    label = "as given" if value == assumption.given else assumption.text(value)
-    try:
-        if crowded := [f"Link {problem.value} {problem.message}" for problem in contract_paths(case)]:
-            raise InputError(" ".join(crowded))
-        study = precise_study(context, load_assumptions(context, case, f"Load assumptions ({label})"), label)
-    except InputError as error:
-        return Point(value, {}, problem=" ".join(map(str, error.problems))), case.settings.simulation.years
-    study.tasks.release()
-    made = {"equivalent": study.equivalent, "allocated": study.allocated}
-    return Point(value, made, study.warnings), study.tasks.years
-
-
-@flow(name="sweep", persist_result=False)
+@flow(name="sweep", flow_run_name=case_name, persist_result=False)
 def sweep_flow(
-    case: str,
-    out: str,
+    case: str | Path,
+    out: str | Path,
     values: list[str],
     tie: str | None = None,
     link: str | None = None,
@@ -87,15 +54,54 @@ def sweep_flow(
         workers: Local Dask workers, by default one a core.
         scheduler: The address of a Dask scheduler to use instead.
     """
-    check_destination(Path(out))
-    given = already_read.get() or read_with_overrides(case, "study", years, seed)
-    assumption = find_assumption(given, tie=tie, link=link, interface=interface, load=load, reverse=reverse)
-    points = read_values(values, assumption)
-    with flow_context(given, workers, scheduler, (*STUDY_STAGES, "compare")) as context:
-        result = sweep(context, given, assumption, points)
-    write_result(result, Path(out))
-    log(" ".join(result.run["reuse"]))
-    for warning in result.summary["warnings"]:
-        log(warning, warning=True)
-    publish_table("sweep", totals_table(result.summary, result.tables), assumption.label)
-    return result
+    given, assumption, points = read_sweep(case, values, tie, link, interface, load, reverse, years, seed)
+    with running(given, out, (*STUDY_STAGES, "compare"), workers, scheduler) as pool:
+        result = sweep(given, pool, assumption, points)
+        return save_result(result, out, {"sweep": totals_table(result.summary, result.tables)})
+
+
+def read_sweep(
+    path: str | Path,
+    values: list[str],
+    tie: str | None,
+    link: str | None,
+    interface: str | None,
+    load: str | None,
+    reverse: bool,
+    years: int | None,
+    seed: int | None,
+) -> tuple[Case, Assumption, Sequence[float]]:
+    case = read_study(path, years, seed)
+    assumption = find_assumption(case, tie=tie, link=link, interface=interface, load=load, reverse=reverse)
+    return case, assumption, read_values(values, assumption)
+
+
+def sweep(case: Case, pool: Pool, assumption: Assumption, values: Sequence[float]) -> Result:
+    """`values` are as `read_values` gives them."""
+    found, years = {}, case.settings.simulation.years
+    if case.settings.simulation.target_se_mw:
+        # Points pair only if they have the same years, so the case as given decides how many.
+        found[assumption.given], years = study_at(case, pool, assumption, assumption.given)
+    # Higher limits let calibration remove more capacity, and a sample drawn for less capacity serves for more.
+    for value in sorted(set(values) - set(found), reverse=True):
+        changed = case if value == assumption.given else assumption.change(value)
+        changed = changed.with_settings("simulation", years=years, target_se_mw=None)
+        found[value], _ = study_at(changed, pool, assumption, value)
+    points = [found[value] for value in values]
+    if not any(point.study for point in points):
+        raise UnreachableTargetError(Problem(f"at {assumption.text(one.value)}: {one.problem}") for one in points)
+    compared = compare_points(points, assumption.given, case.settings.allocation)
+    return sweep_result(case, assumption, points, years, compared)
+
+
+def study_at(case: Case, pool: Pool, assumption: Assumption, value: float) -> tuple[Point, int]:
+    """The point, and the years that it took."""
+    simulation = case.settings.simulation
+    try:
+        if crowded := [f"Link {problem.value} {problem.message}" for problem in contract_paths(case)]:
+            raise InputError(" ".join(crowded))
+        with labelled("as given" if value == assumption.given else assumption.text(value)):
+            study = precise_study(case, model_of(case), pool)
+    except InputError as error:
+        return Point(value, None, problem=" ".join(map(str, error.problems))), simulation.years
+    return Point(value, Reached(study.equivalent, study.benefits), study.warnings(simulation.target_se_mw)), study.years

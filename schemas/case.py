@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from tiebenefits.schemas.columns import Column, Table
-from tiebenefits.schemas.errors import Problem
+from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.schemas.project.tables import PROJECT_TABLES
 from tiebenefits.schemas.requirements import REQUIREMENT_TABLES
-from tiebenefits.schemas.settings import Settings
+from tiebenefits.schemas.settings import MAX_YEARS, Settings
 from tiebenefits.schemas.tables import STUDY_TABLES
 
 TABLES: dict[str, Table] = {table.name: table for table in (*STUDY_TABLES, *REQUIREMENT_TABLES, *PROJECT_TABLES)}
@@ -34,9 +34,24 @@ class Case:
     warnings: tuple[Problem, ...] = ()
     files: Mapping[str, str] = field(default_factory=dict)  # the file or sheet of each table, and of "settings"
     notes: tuple[Problem, ...] = ()  # how the files were understood; unlike warnings, these are no part of a result
+    withheld: frozenset[str] = frozenset()  # the tables that `only` or `without` left out
 
     def __getitem__(self, name: str) -> pd.DataFrame:
+        if name in self.withheld:
+            raise KeyError(f"the table {name!r} was left out of what this task is given, and so of its cache key")
         return self.tables[name] if name in self.tables else _empty(TABLES[name]).copy(deep=False)
+
+    def only(self, *names: str) -> "Case":
+        """Just these tables and settings, for a task's argument. Reading any other is an error, never a default."""
+        return self._narrowed(self.settings.narrowed(names, keep=True), TABLES.keys() - set(names))
+
+    def without(self, *names: str) -> "Case":
+        """All but these tables and settings, for a task that should see any that are added later."""
+        return self._narrowed(self.settings.narrowed(names, keep=False), TABLES.keys() & set(names))
+
+    def _narrowed(self, settings: Settings, withheld: set[str]) -> "Case":
+        tables = {name: table for name, table in self.tables.items() if name not in withheld and len(table)}
+        return Case(settings, tables, withheld=self.withheld | withheld)
 
     def with_tables(self, **tables: pd.DataFrame) -> "Case":
         """A copy with some tables replaced. Optional columns may be left out."""
@@ -45,9 +60,19 @@ class Case:
 
     def with_settings(self, section: str, **values: Any) -> "Case":
         """A copy with some settings of one section replaced."""
-        changed = self.settings.model_dump()
-        changed[section] = {**(changed[section] or {}), **values}
-        return replace(self, settings=Settings.model_validate(changed))
+        before = getattr(self.settings, section)
+        checked = getattr(Settings.model_validate({section: {**dict(before or {}), **values}}), section)
+        after = before.model_copy(update={name: getattr(checked, name) for name in values}) if before else checked
+        return replace(self, settings=self.settings.model_copy(update={section: after}))
+
+    def with_overrides(self, years: int | None, seed: int | None) -> "Case":
+        """With the years and the seed that a command or a function was given, if any."""
+        if years is not None and not 1 <= years <= MAX_YEARS:
+            raise InputError(f"years must be from 1 to {MAX_YEARS:,}, not {years:,}.")
+        if seed is not None and not 0 <= seed < 2**63:
+            raise InputError(f"the seed must be from 0 to {2**63 - 1}, not {seed}.")
+        given = {name: value for name, value in (("years", years), ("seed", seed)) if value is not None}
+        return self.with_settings("simulation", **given) if given else self
 
 
 @cache

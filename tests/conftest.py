@@ -2,14 +2,22 @@
 
 import gc
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tiebenefits.tasks.runtime.environment import command_defaults
+
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests fill the cores already.
+# Keep tests away from the user's own store, Prefect profile and server. Prefect reads these as it is imported.
+_HOME = tempfile.TemporaryDirectory(prefix="tiebenefits-tests-", ignore_cleanup_errors=True)
+for _name in [name for name in os.environ if name.startswith("PREFECT_")]:
+    del os.environ[_name]
+os.environ.update(TIEBENEFITS_HOME=_HOME.name, PREFECT_HOME=_HOME.name)
+os.environ.update(command_defaults())
 gc.set_threshold(200_000)
 
 
@@ -24,16 +32,6 @@ def pytest_collection_modifyitems(items):
     for test in items:
         test.add_marker(pytest.mark.xdist_group("services" if _needs_services(test) else test.path.stem))
     gc.freeze()
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _private_home(tmp_path_factory):
-    """Keep tests away from the user's own store, Prefect profile and server."""
-    for name in [name for name in os.environ if name.startswith("PREFECT_API")]:
-        del os.environ[name]
-    home = tmp_path_factory.mktemp("home")
-    os.environ["TIEBENEFITS_HOME"] = str(home)
-    os.environ["PREFECT_PROFILES_PATH"] = str(home / "no-profiles.toml")
 
 
 @pytest.fixture(scope="session")

@@ -21,10 +21,10 @@ _LARGE_SHARE = 0.5  # of an area's capacity
 
 
 def calibrate_study(
-    case: Case, draws: Draws, target: float, pilot: Mapping[str, Any]
+    case: Case, draws: Draws, pilot: Mapping[str, Any]
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
     """Tables, and plain values for later steps. `proxies` there differs from the pilot's if more are needed."""
-    system, none = draws.system, np.zeros(0)
+    system, target, none = draws.system, case.settings.calibration.target_lole, np.zeros(0)
     spread, estimate = spread_for(case, system), Estimate(**{k: np.array(v) for k, v in pilot["estimate"].items()})
     values: dict[str, Any] = {"proxies": pilot["proxies"], "needed": system.no_adjustment.tolist()}
     if len(spread.areas):
@@ -47,7 +47,7 @@ def calibrate_study(
             {"block": np.repeat(range(BLOCKS), len(system.areas)), "area": system.areas * BLOCKS, "days": days.ravel()}
         ),
     }
-    return tables, values | {"zone_mw": found.zone_mw.tolist(), "warnings": found.warnings + _doubts(system, areas)}
+    return tables, values | {"zone_mw": found.zone_mw.tolist(), "warnings": found.warnings + _warnings(system, areas)}
 
 
 def _area_table(system: System, spread: Spread, found: Calibrated) -> pd.DataFrame:
@@ -92,7 +92,7 @@ def _step_table(system: System, spread: Spread, found: Calibrated, years: int) -
     return pd.DataFrame(rows, columns=list(types)).astype(types)
 
 
-def _doubts(system: System, areas: pd.DataFrame) -> list[str]:
+def _warnings(system: System, areas: pd.DataFrame) -> list[str]:
     capacity = system.capacity
     below = np.flatnonzero(capacity.summer_mw + capacity.proxy_mw < capacity.minimum_mw)
     large = areas[areas["adjustment_mw"] > _LARGE_SHARE * areas["capacity_mw"]]

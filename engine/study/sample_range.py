@@ -1,6 +1,6 @@
-"""The pilot's findings, and how far below its adjustments the full sample should reach."""
+"""The pilot's findings, how far below its adjustments the full sample should reach, and what that sample rests on."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,15 @@ from tiebenefits.engine.calibration.search import scale_mw
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import draw
-from tiebenefits.engine.study.scope import Season
 from tiebenefits.engine.system.model import System
 from tiebenefits.engine.uncertainty import NUDGE
 from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.errors import InputError
 
 _SPARE_SCALES = (0.1, 0.6, 2.0)  # A sample that reaches further survives larger edits to the ties, but is larger.
 _TRIAL_YEARS = 20
+_COMFORTABLE_BYTES = 150e6
+_MOST_BYTES = 16e9
 
 
 def _bytes_a_year(system: System, lowest_mw: Floats, seed: int) -> float:
@@ -25,24 +27,56 @@ def _bytes_a_year(system: System, lowest_mw: Floats, seed: int) -> float:
     return sum(values.nbytes for values in (*sample.records, *sample.rows[2:])) / _TRIAL_YEARS
 
 
-def find_range(case: Case, system: System, pool: Pool, season: Season, proxies: Mapping[str, int]) -> dict[str, Any]:
-    """Plain values: the estimate, the proxy units, the floor that is `needed`, and `choices` of floors with sizes."""
-    simulation, floors = case.settings.simulation, [system.no_adjustment]
+def run_pilot(
+    case: Case, system: System, pool: Pool, months: tuple[int, ...] | None, proxies: Mapping[str, int]
+) -> dict[str, Any]:
+    """Plain values: the `estimate`, the `proxies`, the lowest adjustment that is `needed`, and `choices` below it."""
+    simulation, target = case.settings.simulation, case.settings.calibration.target_lole
     found, needed = Estimate(np.zeros(0), np.zeros((0, 0)), np.zeros(0)), system.no_adjustment
+    choices = [needed]
     if case.settings.calibration.conditions != "none":
-        found, proxies, system = estimate_with_proxies(case, system, pool, season.months, season.target_lole, proxies)
+        found, proxies, system = estimate_with_proxies(case, system, pool, months, target, proxies)
         spread, scale = spread_for(case, system), scale_mw(found.slopes)
-        doubt = np.minimum(3 * found.noise / np.sqrt(pilot_years(system, season.target_lole, simulation.years)), 1.5)
+        error = np.minimum(3 * found.noise / np.sqrt(pilot_years(system, target, simulation.years)), 1.5)
 
-        def floor(scales: Floats | float) -> Floats:
+        def lowered(scales: Floats | float) -> Floats:
             return spread.by_zone(np.maximum(found.adjustment_mw - (NUDGE + scales) * scale, spread.lowest_mw))
 
-        needed, floors = floor(0.0), [floor(doubt + spare) for spare in _SPARE_SCALES]
+        needed, choices = lowered(0.0), [lowered(error + spare) for spare in _SPARE_SCALES]
     shared = pool.put(system)
-    sizes = pool.gather([pool.submit(_bytes_a_year, shared, lowest_mw, simulation.seed) for lowest_mw in floors])
+    sizes = pool.gather([pool.submit(_bytes_a_year, shared, lowest_mw, simulation.seed) for lowest_mw in choices])
     return {
         "estimate": {name: values.tolist() for name, values in vars(found).items()},
         "proxies": dict(proxies),
         "needed": needed.tolist(),
-        "choices": [[lowest_mw.tolist(), size] for lowest_mw, size in zip(floors, sizes, strict=True)],
+        "choices": [[lowest_mw.tolist(), size] for lowest_mw, size in zip(choices, sizes, strict=True)],
     }
+
+
+def choose_lowest_mw(choices: Sequence[tuple[list[float], float]], years: int) -> list[float]:
+    """The lowest adjustment whose sample is still small. The choices come from the smallest sample to the largest."""
+    size = choices[0][1] * years
+    if size > _MOST_BYTES:
+        raise InputError(
+            f"{years:,} years of hours at risk would take {size / 1e9:,.0f} GB, and the limit is "
+            f"{_MOST_BYTES / 1e9:.0f} GB. Some area is short in very many hours without its neighbours: check its "
+            "capacity against its load with `validate`, or simulate fewer years."
+        )
+    return [choices[0][0], *(lowest_mw for lowest_mw, yearly in choices if yearly * years <= _COMFORTABLE_BYTES)][-1]
+
+
+def with_ties_closed(case: Case) -> Case:
+    """The case that outages are sampled from. The screen counts on no tie, so of the ties it needs only their outages.
+
+    A contract over a tie uses up that tie's interfaces, which may hold other links, so those stay too.
+    """
+    links, members, interfaces, limits = (case[name] for name in ("links", "interface_links", "interfaces", "limits"))
+    inner, under_contract = links["tie"] == "", links["link"].isin(case["contracts"]["link"])
+    members = members[members["link"].isin(links["link"][inner | under_contract])]
+    closed = links.assign(**{way: links[way].where(inner, 0.0) for way in ("forward_mw", "reverse_mw")})
+    return case.with_tables(
+        links=closed[inner | under_contract | (links["eford"] > 0)],
+        interfaces=interfaces[interfaces["interface"].isin(members["interface"])],
+        interface_links=members,
+        limits=limits[limits["link"].isin(links["link"][inner]) | limits["interface"].isin(members["interface"])],
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tiebenefits.engine.allocation import all_states, needed_state_count, needed_states
+from tiebenefits.engine.allocation import all_states, needed_state_count, needed_states, state_name
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError, Problem
 
@@ -17,13 +17,33 @@ MOST_STATES = 2048
 
 @dataclass(frozen=True)
 class Season:
-    name: str  # "" for the whole year
-    months: tuple[int, ...] | None
+    name: str
+    months: tuple[int, ...]
     target_lole: float
 
 
-def whole_year(case: Case) -> Season:
-    return Season("", None, case.settings.calibration.target_lole)
+@dataclass(frozen=True)
+class States:
+    """Interconnection states: a row for each, and a column for each tie, true where it is in."""
+
+    ties: tuple[str, ...]
+    is_in: NDArray[np.bool_]
+
+    @property
+    def names(self) -> list[str]:
+        return [state_name(list(self.ties), state) for state in self.is_in]
+
+    @property
+    def bits(self) -> NDArray[np.int64]:
+        """Each state as the kernels take it: a bit for each tie that is in, with the ties in order of name."""
+        return self.is_in.astype(np.int64) @ np.array([1 << sorted(self.ties).index(tie) for tie in self.ties])
+
+
+def check_study(case: Case) -> None:
+    """Refuse at once what would otherwise fail after calibration."""
+    check_years(case)
+    tie_states(case)
+    seasons(case)
 
 
 def seasons(case: Case) -> list[Season]:
@@ -36,7 +56,7 @@ def seasons(case: Case) -> list[Season]:
     present = set(case["load"]["timestamp"].dt.tz_convert(case.settings.timezone).dt.month)
     found = [Season("summer", summer, share * target), Season("winter", winter, (1 - share) * target)]
     for season in found:
-        if present.isdisjoint(season.months or ()):
+        if present.isdisjoint(season.months):
             message = f"seasons.summer_share is set, but the load has no {season.name} day. Remove the setting."
             raise InputError(Problem(message, "study.toml"))
     return found
@@ -50,11 +70,11 @@ def check_years(case: Case) -> None:
         )
 
 
-def states_to_simulate(case: Case) -> NDArray[np.bool_]:
-    """(state, row of `ties`): all of them for a few ties, and otherwise only those that the allocation reads."""
+def tie_states(case: Case) -> States:
+    """All of them for a few ties, and otherwise only those that the allocation reads."""
     ties, method = case["ties"], case.settings.allocation.method
     if len(ties) <= MOST_TIES_FOR_ALL_STATES:
-        return all_states(ties)
+        return States(tuple(ties["tie"]), all_states(ties))
     count = needed_state_count(ties, method)
     if count > MOST_STATES:
         message = (
@@ -62,4 +82,4 @@ def states_to_simulate(case: Case) -> NDArray[np.bool_]:
             'Give links that need no value of their own one tie name, or use allocation.method = "marginal".'
         )
         raise InputError(Problem(message, case.files.get("links", "links")))
-    return needed_states(ties, method)
+    return States(tuple(ties["tie"]), needed_states(ties, method))

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebenefits.engine.allocation import state_name
 from tiebenefits.engine.calibration.proxies import spread_for
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.equivalent import CriticalDays
 from tiebenefits.engine.evaluate import BLOCKS, critical_days, state_loss_days
-from tiebenefits.engine.kernels.arrays import Flags, Floats, Integers
+from tiebenefits.engine.kernels.arrays import Floats
+from tiebenefits.engine.study.scope import States
 from tiebenefits.engine.system.model import System
 from tiebenefits.engine.uncertainty import REPLICATES, Resamples, measure_slopes
 from tiebenefits.schemas.case import Case
@@ -22,21 +22,17 @@ _CURVE_POINTS = 120
 _FEW_LOSSES = 0.15  # a relative standard error
 
 
-def _bits(case: Case, system: System, states: Flags) -> Integers:
-    return states.astype(np.int64) @ np.array([1 << system.ties.index(tie) for tie in case["ties"]["tie"]], np.int64)
-
-
-def simulate_states(
-    case: Case, draws: Draws, zone_mw: Sequence[float], states: Flags, progress: Callable[[float, float], None]
-) -> list[pd.DataFrame]:
-    """For each state, the study area's expected days of lost load by block of years and weather year."""
-    jobs = draws.submit(state_loss_days, np.array(zone_mw), _bits(case, draws.system, states))
+def state_days(
+    draws: Draws, zone_mw: Sequence[float], states: Sequence[int], progress: Callable[[float, float], None]
+) -> pd.DataFrame:
+    """The study area's expected days of lost load by block of years, weather year and state, which is given as bits."""
+    jobs = draws.submit(state_loss_days, np.array(zone_mw), np.array(states))
     days = np.zeros((BLOCKS, len(draws.system.weather_years), len(states)))
     for done, job in enumerate(jobs, start=1):
         days += draws.pool.gather([job])[0]
         progress(done, len(jobs))
-    block, weather = np.indices(days.shape[:2]).reshape(2, -1)
-    return [pd.DataFrame({"block": block, "weather": weather, "days": one.ravel()}) for one in np.moveaxis(days, 2, 0)]
+    block, weather, state = np.indices(days.shape).reshape(3, -1)
+    return pd.DataFrame({"block": block, "weather": weather, "state": np.array(states)[state], "days": days.ravel()})
 
 
 def isolated_days(draws: Draws, zone_mw: Sequence[float]) -> pd.DataFrame:
@@ -47,20 +43,18 @@ def isolated_days(draws: Draws, zone_mw: Sequence[float]) -> pd.DataFrame:
 class Simulated:
     """What the earlier steps found."""
 
-    states: Flags
-    state_days: Sequence[pd.DataFrame]
+    states: States
+    state_days: pd.DataFrame
     critical_days: pd.DataFrame
     calibration: pd.DataFrame
     area_days: pd.DataFrame
     calibrated: Mapping[str, Any]
 
 
-def equivalent_tables(
-    case: Case, draws: Draws, target: float, found: Simulated
-) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
-    system, years, ties = draws.system, draws.years, list(case["ties"]["tie"])
-    names = [state_name(ties, state) for state in found.states]
-    days = np.stack([table["days"].to_numpy().reshape(BLOCKS, -1) for table in found.state_days], axis=2)
+def equivalent_tables(case: Case, draws: Draws, found: Simulated) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+    system, years, ties, names = draws.system, draws.years, list(found.states.ties), found.states.names
+    by_state = found.state_days.groupby("state")["days"]
+    days = np.stack([by_state.get_group(state).to_numpy().reshape(BLOCKS, -1) for state in found.states.bits], axis=2)
     critical = CriticalDays(**{str(name): values.to_numpy() for name, values in found.critical_days.items()})
     by_block = days.sum(axis=1)
     equivalent_mw, lole = critical.equivalent_mw(by_block.sum(axis=0)), by_block.sum(axis=0) / years
@@ -70,7 +64,7 @@ def equivalent_tables(
             f"to its {lole[state]:.3g}. Flow on a tie must be relieving an interface: check its signs."
         )
     resamples = Resamples(draws.seed, years)
-    moves, log_shift = _recalibration(case, draws, target, found, resamples, equivalent_mw)
+    moves, log_shift = _recalibration(case, draws, found, resamples, equivalent_mw)
     replicates = resamples.equivalent_mw(critical, by_block, log_shift)
     lole_se = resamples.standard_error(by_block / years)
     curve_mw = critical.grid_mw(0.3 * lole.min() * years, _CURVE_POINTS)
@@ -84,7 +78,9 @@ def equivalent_tables(
         "se_mw": replicates.std(axis=0, ddof=1),
     }
     tables = {
-        "states": pd.DataFrame(found.states.astype(int), columns=ties).assign(lole=lole, equivalent_mw=equivalent_mw),
+        "states": pd.DataFrame(found.states.is_in.astype(int), columns=ties).assign(
+            lole=lole, equivalent_mw=equivalent_mw
+        ),
         "state_details": pd.DataFrame({"state": names, **figures}).round({"se_mw": 6}),
         "replicates": _long(replicates),
         "isolated_curve": pd.DataFrame({"firm_mw": curve_mw, "lole": critical.days_short(curve_mw) / years}),
@@ -92,17 +88,17 @@ def equivalent_tables(
     }
     if len(system.weather_years) > 1:
         tables |= _by_weather_year(system, critical, days, resamples, log_shift)
-    return tables, {"warnings": _doubts(system, years, lole, lole_se)}
+    return tables, {"warnings": _imprecision(system, years, lole, lole_se)}
 
 
 def _recalibration(
-    case: Case, draws: Draws, target: float, found: Simulated, resamples: Resamples, equivalent_mw: Floats
+    case: Case, draws: Draws, found: Simulated, resamples: Resamples, equivalent_mw: Floats
 ) -> tuple[Floats, Floats]:
     """Each resample's moves by adjusted area, and what they do to each state's log LOLE."""
-    spread = spread_for(case, draws.system)
+    spread, target = spread_for(case, draws.system), case.settings.calibration.target_lole
     if not len(spread.areas):
         return np.zeros((REPLICATES, 0)), np.zeros((REPLICATES, 1))
-    points, bits = np.array(found.calibrated["nudges"]), _bits(case, draws.system, found.states)
+    points, bits = np.array(found.calibrated["nudges"]), found.states.bits
     slopes = measure_slopes(draws, spread, points, bits, equivalent_mw, found.calibrated["slope_years"])
     area_days = found.area_days["days"].to_numpy().reshape(BLOCKS, -1)[:, spread.areas]
     # An area that a large jump holds far from the target would be held there in any other sample too.
@@ -134,7 +130,7 @@ def _by_weather_year(
     return {"weather_states": pd.concat(estimates), "weather_replicates": pd.concat(replicates)}
 
 
-def _doubts(system: System, years: int, lole: Floats, lole_se: Floats) -> list[str]:
+def _imprecision(system: System, years: int, lole: Floats, lole_se: Floats) -> list[str]:
     area, best = system.areas[system.study], int(lole.argmin())
     if lole.max() == 0:
         return [f"{area} lost no load in {years:,} years even with no ties, so the result is imprecise: all zero."]

@@ -1,1 +1,1 @@
-"""One module for each command or family of commands. Heavy imports wait inside the functions."""
+"""A module for each command or family of them. A command imports what it runs when it runs, so `--help` is quick."""

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years, results_folder
+from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
+from tiebenefits.tasks.outputs.default_folder import results_folder
 
 Units = Annotated[list[str] | None, typer.Option(metavar="NAME", help="A unit or store to value. May be repeated.")]
 Categories = Annotated[
@@ -16,10 +17,6 @@ Area = Annotated[
     str | None, typer.Option(metavar="NAME", help="Whose resources and risk count.", show_default="the study area")
 ]
 Metric = Annotated[str, typer.Option(metavar="lole|eue", help="The risk that is held equal.")]
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(capacity_value)
 
 
 def capacity_value(
@@ -36,23 +33,14 @@ def capacity_value(
     scheduler: Scheduler = None,
 ) -> None:
     """Find the ELCC and equivalent firm capacity of units, stores or whole categories."""
-    from tiebenefits.tasks.runtime.server import prefect_session
+    from tiebenefits.tasks.runtime.server.session import prefect_server
 
-    folder = results_folder(out, case, "capacity-value")
-    with prefect_session() as server:
+    with results_folder(out, case, "capacity-value") as folder, prefect_server() as server:
+        from tiebenefits.flows.capacity_value import capacity_value_flow, read_system
         from tiebenefits.tasks.capacity_value.report import show_capacity_value
         from tiebenefits.tasks.capacity_value.request import request_for
-        from tiebenefits.tasks.outputs.folder import check_destination
-        from tiebenefits.tasks.study.reading import read_with_overrides
 
-        given = read_with_overrides(case, "assess", years, seed)
-        request_for(given, unit or (), category or (), together=together, area=area, metric=metric)
-        check_destination(folder)
-        server.wait()
-        from tiebenefits.flows.capacity_value import capacity_value_flow
-        from tiebenefits.flows.study import already_read
-
-        already_read.set(given)
-        paths = str(case.resolve()), str(folder.resolve())
-        result = capacity_value_flow(*paths, unit, category, together, area, metric, years, seed, workers, scheduler)
+        what = unit, category, together, area, metric
+        server.wait(meanwhile=lambda: request_for(read_system(case, years, seed), *what))
+        result = capacity_value_flow(case.resolve(), folder.resolve(), *what, years, seed, workers, scheduler)
         show_capacity_value(result, folder)

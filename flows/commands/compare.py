@@ -8,10 +8,6 @@ import typer
 from tiebenefits.schemas.errors import InputError, Problem
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(compare)
-
-
 def compare(
     first: Annotated[Path, typer.Argument(metavar="FIRST", help="The earlier result's folder.", show_default=False)],
     second: Annotated[Path, typer.Argument(metavar="SECOND", help="The later result's folder.", show_default=False)],

@@ -8,10 +8,6 @@ import typer
 from tiebenefits.schemas.errors import InputError
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(import_load)
-
-
 def import_load(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Published files, zip archives or folders of them.")

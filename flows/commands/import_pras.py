@@ -6,10 +6,6 @@ from typing import Annotated
 import typer
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(import_pras)
-
-
 def import_pras(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A .pras file.", show_default=False)],
     out: Annotated[

@@ -1,12 +1,7 @@
 """`tiebenefits project-benefits`."""
 
-import typer
-
-from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years, results_folder
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(project_benefits)
+from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
+from tiebenefits.tasks.outputs.default_folder import results_folder
 
 
 def project_benefits(
@@ -18,19 +13,11 @@ def project_benefits(
     scheduler: Scheduler = None,
 ) -> None:
     """Value a transmission project by NYISO's method: Net Zonal Savings, megawatt impact and ICAP cost metrics."""
-    from tiebenefits.tasks.outputs.folder import check_destination
-    from tiebenefits.tasks.project.display import show_project
-    from tiebenefits.tasks.project.reading import read_project
-    from tiebenefits.tasks.runtime.cluster import DaskPool
-    from tiebenefits.tasks.runtime.server import prefect_session
+    from tiebenefits.tasks.runtime.server.session import prefect_server
 
-    folder = results_folder(out, case, "project-benefits")
-    check_destination(folder)
-    with prefect_session() as server:
-        given = read_project(case, years, seed)
-        server.wait()
-        from tiebenefits.flows import project
+    with results_folder(out, case, "project-benefits") as folder, prefect_server() as server:
+        from tiebenefits.flows.project import project_flow
+        from tiebenefits.tasks.project.display import show_project
 
-        with DaskPool(workers, scheduler) as pool:
-            result = project.project_benefits(given, folder, pool)
-        show_project(result, folder)
+        server.wait()  # A decade of prices takes longer to read than a server to start, so it is read only once.
+        show_project(project_flow(case.resolve(), folder.resolve(), years, seed, workers, scheduler), folder)

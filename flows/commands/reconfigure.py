@@ -5,12 +5,9 @@ from typing import Annotated
 
 import typer
 
-from tiebenefits.flows.options import Out, results_folder
+from tiebenefits.flows.options import Out
 from tiebenefits.schemas.errors import InputError, Problem
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(reconfigure)
+from tiebenefits.tasks.outputs.default_folder import results_folder
 
 
 def reconfigure(
@@ -27,13 +24,12 @@ def reconfigure(
 ) -> None:
     """Adjust an earlier result for new imports, import capability or upper limit, with no simulation."""
     from tiebenefits.tasks import allocation
-    from tiebenefits.tasks.outputs.folder import check_destination, write_result
+    from tiebenefits.tasks.outputs.folder import write_result
     from tiebenefits.tasks.study.display import show_study
 
-    folder = results_folder(out, result, "reconfigure")
-    if folder.resolve() == (result.parent if result.is_file() else result).resolve():
-        raise InputError(Problem("holds the earlier result, which would be lost. Choose another --out", str(folder)))
-    check_destination(folder)
+    if out and out.resolve() == (result.parent if result.is_file() else result).resolve():
+        raise InputError(Problem("holds the earlier result, which would be lost. Choose another --out", str(out)))
     adjusted = allocation.reconfigure(result, allocation.Changes(imports, ties, upper_limit_mw, no_upper_limit))
-    write_result(adjusted, folder)
+    with results_folder(out, result, "reconfigure") as folder:
+        write_result(adjusted, folder)
     show_study(adjusted, out=folder)

@@ -1,18 +1,15 @@
 """`tiebenefits serve`."""
 
-import contextlib
 from pathlib import Path
 from typing import Annotated
+from uuid import UUID
 
 import typer
 
-from tiebenefits.flows.options import CasePath, Scheduler, Seed, Workers, Years, results_folder
+from tiebenefits.flows.options import CasePath, Scheduler, Seed, Workers, Years
+from tiebenefits.schemas.errors import ServiceError
 
 YEARLY = "0 6 1 6 *"
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(serve)
 
 
 def serve(
@@ -30,34 +27,31 @@ def serve(
     scheduler: Scheduler = None,
 ) -> None:
     """Review a case on a schedule, and run its study on demand from the Prefect UI."""
-    from tiebenefits.schemas.errors import ServiceError
-    from tiebenefits.tasks.runtime.server import prefect_session
+    from tiebenefits.tasks.runtime.server.session import prefect_server
 
-    folder = results_folder(out, case, "reviews")
-    with prefect_session(lasting_port=None if work_pool else port) as server:
+    with prefect_server(lasting_port=None if work_pool else port) as server:
+        from tiebenefits.flows import deployments
         from tiebenefits.tasks.inputs import read_case
         from tiebenefits.tasks.outputs.folder import check_destination
+        from tiebenefits.tasks.runtime.server.serving import serve_until_stopped
 
-        if server.temporary:
+        if work_pool and server.started:
             raise ServiceError("a work pool needs a running Prefect server. Set PREFECT_API_URL to its address.")
-        timezone = read_case(case, "study").settings.timezone
-        if not work_pool:
-            check_destination(folder)
-        from tiebenefits.flows import deployments
-
-        schedule, due = deployments.review_schedule(cron, timezone)
-        options = {"years": years, "seed": seed, "workers": workers, "scheduler": scheduler}
-        both = deployments.case_deployments(name or case.resolve().stem, case, folder, schedule, options, work_pool)
+        schedule, due = deployments.review_schedule(cron, read_case(case, "study").settings.timezone)
         server.wait()
-        served = None if work_pool else deployments.Served(both)
-        review, study = served.ids if served else deployments.register_on_pool(both, str(work_pool))
+        name, folder = deployments.name_and_folder(case, name, out)
+        options = {"years": years, "seed": seed, "workers": workers, "scheduler": scheduler}
+        both = deployments.case_deployments(name, case, folder, schedule, options, work_pool)
 
-        typer.echo(f"The next review is on {due:%Y-%m-%d at %H:%M %Z}. Reviews are kept in {folder.resolve()}")
-        typer.echo(f"Review now:    {server.ui_url}/deployments/deployment/{review}")
-        typer.echo(f"Run the study: {server.ui_url}/deployments/deployment/{study}")
-        if served is None:
-            typer.echo(f"The workers of the pool {work_pool!r} will run them.")
-            return
-        typer.echo("Waiting for runs. Press Ctrl-C to stop.")
-        with contextlib.suppress(KeyboardInterrupt):
-            served.run_until_stopped()
+        def announce(ids: list[UUID]) -> None:
+            typer.echo(f"The next review is on {due:%Y-%m-%d at %H:%M %Z}. Reviews are kept in {folder.resolve()}")
+            typer.echo(f"Review now:    {server.ui_url}/deployments/deployment/{ids[0]}")
+            typer.echo(f"Run the study: {server.ui_url}/deployments/deployment/{ids[1]}")
+            pooled = f"The workers of the pool {work_pool!r} will run them."
+            typer.echo(pooled if work_pool else "Waiting for runs. Press Ctrl-C to stop.")
+
+        if work_pool:
+            announce(deployments.register_on_pool(both, work_pool))
+        else:
+            check_destination(folder)
+            serve_until_stopped(both, announce)

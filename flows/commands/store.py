@@ -5,13 +5,6 @@ from typing import Annotated
 import typer
 
 
-def register(app: typer.Typer) -> None:
-    store = typer.Typer(no_args_is_help=True, help="Show or prune the stored work that makes reruns quick.")
-    store.command()(size)
-    store.command()(prune)
-    app.add_typer(store, name="store")
-
-
 def size() -> None:
     """Show where the store is and how much it holds."""
     import pandas as pd
@@ -19,7 +12,7 @@ def size() -> None:
 
     from tiebenefits.tasks.outputs.report import Column, Table
     from tiebenefits.tasks.outputs.terminal import show_table
-    from tiebenefits.tasks.runtime.server.settings import prefect_folder
+    from tiebenefits.tasks.runtime.environment import prefect_folder
     from tiebenefits.tasks.runtime.store import Store, upkeep
 
     store = Store()

@@ -1,12 +1,6 @@
 """`tiebenefits validate`."""
 
-import typer
-
 from tiebenefits.flows.options import CasePath
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(validate)
 
 
 def validate(case: CasePath) -> None:

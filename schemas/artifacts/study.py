@@ -55,7 +55,7 @@ _COLUMNS: dict[str, dict[str, Column]] = {
     "steps_needed": {"area": _TEXT, "step": _TEXT, "days": _AMOUNT, "days_se": _AMOUNT_OR_BLANK},
     "maintenance_schedule": dict.fromkeys(("unit", "zone", "weather_year"), _TEXT)
     | {"start": _DATE, "end": _DATE, "fixed": _FLAG},
-    "state_days": {"block": _COUNT, "weather": _COUNT, "days": _AMOUNT},
+    "state_days": {"block": _COUNT, "weather": _COUNT, "state": _COUNT, "days": _AMOUNT},
     "critical_days": {"block": _COUNT, "weather": _COUNT, "weight": _AMOUNT, "critical_mw": Column(float, Check.gt(0))},
     "state_details": {"state": _TEXT} | dict.fromkeys(("lole", "lole_se", "equivalent_mw", "se_mw"), _AMOUNT),
     "replicates": _REPLICATES,

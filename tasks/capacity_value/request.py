@@ -29,15 +29,15 @@ class Request:
 
 def request_for(
     case: Case,
-    units: Sequence[str] = (),
-    categories: Sequence[str] = (),
-    *,
+    units: Sequence[str] | None = None,
+    categories: Sequence[str] | None = None,
     together: bool = False,
     area: str | None = None,
     metric: str = "lole",
 ) -> Request:
     """With no units or categories, every category in the area. Raises InputError with every name that is unknown."""
     check_years(case)
+    units, categories = units or (), categories or ()
     area, areas = area or case.settings.study_area, list(case["zones"]["area"])
     if area not in areas:
         raise InputError(f"--area {area!r} is not an area of the case. {suggestion(area, areas)}")

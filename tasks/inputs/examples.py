@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tiebenefits.data import example_path
 from tiebenefits.schemas.errors import InputError, Problem
+from tiebenefits.tasks.inputs.template import write_workbook
 
 WORKBOOK = "study.xlsx"
 _NOTE = "README.md"
@@ -36,8 +37,6 @@ def _check_free(folder: Path, files: list[Path]) -> None:
 
 
 def _workbook_bytes(source: Path) -> bytes:
-    from tiebenefits.tasks.inputs.template import write_workbook  # a plain copy need not wait for pandas
-
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / WORKBOOK
         write_workbook(source, path)

@@ -6,14 +6,15 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.schemas.project.parts import TITLES, skipped_parts
 from tiebenefits.tasks.inputs import read_case
-from tiebenefits.tasks.study.reading import with_overrides
+from tiebenefits.tasks.runtime.stage import step
 
 
-def read_project(path: Path, years: int | None = None, seed: int | None = None) -> Case:
+@step("Read the case")
+def read_project(path: str | Path, years: int | None = None, seed: int | None = None) -> Case:
     """The case, which must have the inputs of at least one part of the study."""
     case = read_case(path, "project")
     skipped = skipped_parts(case)
     if len(skipped) == len(TITLES):
         reasons = "".join(f"\n  {TITLES[part]} {why.reason}" for part, why in skipped.items())
         raise InputError(Problem(f"has the inputs of no part of a project study:{reasons}", str(path)))
-    return with_overrides(case, years, seed)
+    return case.with_overrides(years, seed)

@@ -1,7 +1,6 @@
 """Put a project study's tables together as a result."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,10 +13,8 @@ from tiebenefits.tasks.outputs.folder import Result, build_result
 from tiebenefits.tasks.project.report import project_report
 
 
-def project_result(
-    case: Case, tables: Mapping[str, pd.DataFrame], impact: Mapping[str, Any], record: Mapping[str, Any]
-) -> Result:
-    """`impact` is the simulation's summary, if there was one, and `record` is that of the flow's stages."""
+def project_result(case: Case, tables: Mapping[str, pd.DataFrame], impact: Mapping[str, Any]) -> Result:
+    """`impact` is the simulation's summary, if there was one."""
     tables = dict(tables)
     if impact:
         tables["project_changes"] = describe_changes(case)
@@ -29,14 +26,5 @@ def project_result(
         "seed": simulation.seed if impact else None,
         "project": project_summary(case, tables, impact),
     }
-    result = build_result(
-        case,
-        "project-benefits",
-        summary,
-        tables,
-        report=project_report,
-        warnings=result_warnings(case, tables, impact),
-        stages=record["stages"],
-        flow_run_id=record["flow_run_id"],
-    )
-    return replace(result, run={**result.run, "reuse": record["reuse"]})
+    warnings = result_warnings(case, tables, impact)
+    return build_result(case, "project-benefits", summary, tables, report=project_report, warnings=warnings)

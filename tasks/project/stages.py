@@ -1,124 +1,58 @@
-"""The cached tasks of a project study. Each computes from a case that holds only the inputs in its cache key."""
+"""The cached tasks of a project study. Each `case` holds only the tables and settings that its task reads."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
 
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.project.auction import forecast_auction
 from tiebenefits.engine.project.icap import icap_metrics
+from tiebenefits.engine.project.impact import loss_days, megawatt_impact
 from tiebenefits.engine.project.offsets import forecast_impact
 from tiebenefits.engine.project.savings import adjusted_savings, net_savings
+from tiebenefits.engine.system.model import System
 from tiebenefits.schemas.artifacts.project import PROJECT_RESULTS
 from tiebenefits.schemas.case import Case
-from tiebenefits.schemas.project.changes import with_project
-from tiebenefits.schemas.project.settings import Project
-from tiebenefits.schemas.project.timeline import congestion_table, planning_years, project_settings
-from tiebenefits.tasks.runtime.stages import Artifact, Output, Stages, digest
-from tiebenefits.tasks.runtime.store import Computed
+from tiebenefits.tasks.runtime.stage import stage
+from tiebenefits.tasks.runtime.store import Artifact, Output, Unkeyed, tables_of
 
 PROJECT_STAGES = ("tcc", "savings", "impact", "icap")
-_MARKET = ("locations", "market_load")
 
 
-class ProjectTasks:
-    def __init__(self, stages: Stages, case: Case) -> None:
-        self._stages, self._case = stages, case
-        self._digests: dict[str, str] = {}
-
-    def auction(self, scenario: str) -> Artifact:
-        flows = congestion_table(self._case, scenario), f"generation_{scenario}", f"exports_{scenario}"
-        return self._run(
-            "tcc",
-            f"TCC Steps 1 to 6, {scenario} the project",
-            lambda case: forecast_auction(case, scenario),
-            tables=[*_MARKET, *flows, "tccs", "transmission_owners"],
-            settings=["tcc_revenue_factor", "congestion"],
-            scenario=scenario,
-        )
-
-    def tcc_impact(self, without: Artifact, with_project: Artifact) -> Artifact:
-        return self._run(
-            "tcc",
-            "TCC Steps 7 to 10",
-            lambda case: forecast_impact(case, without.tables(), with_project.tables()),
-            tables=[*_MARKET, "transmission_owners", "districts"],
-            auctions=[without, with_project],
-        )
-
-    def energy_savings(self) -> Artifact:
-        follows_output = (self._case["bilateral_contracts"]["generator"] != "").any()
-        tables = [*_MARKET, "lbmp_without", "lbmp_with", "bilateral_contracts"]
-        tables += ["generation_without"] if follows_output else []
-        return self._run("savings", "Adjusted LBMP savings", adjusted_savings, tables=tables)
-
-    def net_savings(self, parts: list[Artifact]) -> Artifact:
-        return self._run(
-            "savings",
-            "Net Zonal Savings",
-            lambda case: net_savings(case, tables_of(parts)),
-            settings=["discount_rate"],
-            parts=parts,
-        )
-
-    def megawatt_impact(self, pool: Pool) -> Artifact:
-        # The kernels take a second to import, which a study of prices alone need not spend.
-        from tiebenefits.engine.project.impact import loss_days, megawatt_impact
-        from tiebenefits.engine.system.build import build_system
-
-        base, changed = build_system(self._case), build_system(with_project(self._case))
-        seed, years = self._case.settings.simulation.seed, self._case.settings.simulation.years
-        inputs = {"system": base, "seed": seed, "years": years}
-        without = self._stages.run(
-            "impact",
-            "LOLE without the project",
-            inputs,
-            lambda: {"base_loss_days": pd.DataFrame({"days": loss_days(pool, base, seed, years)})},
-            PROJECT_RESULTS,
-        )
-
-        def search() -> Output:
-            base_days = without.table("base_loss_days")["days"].to_numpy()
-            impact = megawatt_impact(pool, base, changed, seed, years, base_days)
-            return Output(impact.tables, impact.summary)
-
-        inputs |= {"system with the project": changed, "without": without}
-        return self._stages.run("impact", "Megawatt impact", inputs, search, PROJECT_RESULTS)
-
-    def icap(self, impact: Artifact | None) -> Artifact:
-        """From a simulated impact, or else from the one in `zone_impacts`."""
-        return self._run(
-            "icap",
-            "ICAP cost metrics",
-            lambda case: icap_metrics(case, impact.table("megawatt_impact") if impact else case["zone_impacts"]),
-            tables=["demand_curves", "localities", "capacity_forecast", "lole_forecast", "zone_impacts"],
-            settings=["discount_rate", "escalation_rate", "net_cone_year", "proxy_requirement"],
-            impact=impact,
-            study_area=self._case.settings.study_area,
-            target_lole=self._case.settings.calibration.target_lole,
-        )
-
-    def _run(
-        self,
-        stage: str,
-        title: str,
-        compute: Callable[[Case], Computed],
-        tables: Iterable[str] = (),
-        settings: Iterable[str] = (),
-        **inputs: Any,
-    ) -> Artifact:
-        whole = self._case
-        chosen = {name: getattr(project_settings(whole), name) for name in settings}
-        chosen["first_year"] = planning_years(whole).start
-        frames = {name: whole.tables[name] for name in tables if name in whole.tables}
-        for name in frames.keys() - self._digests.keys():
-            self._digests[name] = digest(frames[name])
-        inputs |= {name: self._digests[name] for name in frames}
-        inputs |= {f"project.{name}": value for name, value in chosen.items()} | {"timezone": whole.settings.timezone}
-        case = Case(whole.settings.model_copy(update={"project": Project(**chosen)}), frames)
-        return self._stages.run(stage, title, inputs, lambda: compute(case), PROJECT_RESULTS)
+@stage("tcc", "TCC Steps 1 to 6, {scenario} the project", PROJECT_RESULTS)
+def tcc_auction(case: Case, scenario: str) -> Output:
+    return Output(forecast_auction(case, scenario))
 
 
-def tables_of(artifacts: Iterable[Artifact]) -> dict[str, pd.DataFrame]:
-    return {name: table for artifact in artifacts for name, table in artifact.tables().items()}
+@stage("tcc", "TCC Steps 7 to 10", PROJECT_RESULTS)
+def tcc_impact(case: Case, without: Artifact, with_project: Artifact) -> Output:
+    return Output(forecast_impact(case, without.tables(), with_project.tables()))
+
+
+@stage("savings", "Adjusted LBMP savings", PROJECT_RESULTS)
+def lbmp_savings(case: Case) -> Output:
+    return Output(adjusted_savings(case))
+
+
+@stage("savings", "Net Zonal Savings", PROJECT_RESULTS)
+def net_zonal_savings(case: Case, parts: Sequence[Artifact]) -> Output:
+    return Output(net_savings(case, tables_of(parts)))
+
+
+@stage("impact", "LOLE without the project", PROJECT_RESULTS)
+def lole_without_project(base: System, seed: int, years: int, pool: Unkeyed[Pool]) -> Output:
+    return Output({"base_loss_days": pd.DataFrame({"days": loss_days(pool, base, seed, years)})})
+
+
+@stage("impact", "Megawatt impact", PROJECT_RESULTS)
+def displaced_generation(
+    base: System, changed: System, without: Artifact, seed: int, years: int, pool: Unkeyed[Pool]
+) -> Output:
+    impact = megawatt_impact(pool, base, changed, seed, years, without.table("base_loss_days")["days"].to_numpy())
+    return Output(impact.tables, impact.summary)
+
+
+@stage("icap", "ICAP cost metrics", PROJECT_RESULTS)
+def icap_costs(case: Case, impact: Artifact | None) -> Output:
+    """From a simulated impact, or else from the one in `zone_impacts`."""
+    return Output(icap_metrics(case, impact.table("megawatt_impact") if impact else case["zone_impacts"]))

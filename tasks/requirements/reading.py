@@ -3,13 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
-from tiebenefits.engine.study.scope import check_years, states_to_simulate
+from tiebenefits.engine.study.scope import check_years, tie_states
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.checks.requirements import needs_study
 from tiebenefits.schemas.errors import InputError
-from tiebenefits.tasks.study.reading import read_with_overrides
+from tiebenefits.tasks.inputs import read_case
+from tiebenefits.tasks.runtime.stage import step
 
 
+@step("Read the cases")
 def read_years(
     case: Path | str, previous: Path | str | None, years: int | None, seed: int | None
 ) -> tuple[Case, Case | None]:
@@ -22,8 +24,8 @@ def read_years(
 
 
 def _read(path: Path | str, years: int | None, seed: int | None) -> Case:
-    case = read_with_overrides(path, "requirements", years, seed)
+    case = read_case(path, "requirements").with_overrides(years, seed)
     if needs_study(case):
         check_years(case)
-        states_to_simulate(case)
+        tie_states(case)
     return case

@@ -1,7 +1,7 @@
 """The searches' artifacts, put together as the result that the user is handed."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -14,7 +14,7 @@ from tiebenefits.schemas.artifacts.requirements import REQUIREMENT_RESULTS
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.outputs.folder import Result, build_result
 from tiebenefits.tasks.requirements.report import requirements_report
-from tiebenefits.tasks.study.runner import Made
+from tiebenefits.tasks.runtime.store import Artifact
 
 _FEW_DAYS = 50  # With fewer days of lost load behind it, even a standard error is rough.
 
@@ -24,14 +24,14 @@ class Findings:
     area: Case  # the study area alone, without proxy units
     benefits: TieBenefits
     requirement: Requirement
-    alcc: Made
-    surplus: Made
+    alcc: Artifact
+    surplus: Artifact
     adequacies: list[Adequacy]
     security: pd.DataFrame
     changes: pd.DataFrame | None
 
 
-def requirements_result(case: Case, found: Findings, warnings: list[str], record: Mapping[str, Any]) -> Result:
+def requirements_result(case: Case, found: Findings, warnings: list[str]) -> Result:
     requirement, years, total_mw = found.requirement, found.requirement.years, found.benefits.total_mw
     zones = zone_summaries(case, found.area, found.adequacies, found.security, requirement.net_icr_mw)
     surplus_mw = found.surplus.table("resampled")["mw"].to_numpy() + total_mw - total_mw[0]
@@ -42,17 +42,14 @@ def requirements_result(case: Case, found: Findings, warnings: list[str], record
         figures["previous_icr_mw"] = float(found.changes["icr_mw"].iloc[0])
         figures["changes"] = changes.astype(object).where(changes.notna(), None).to_dict("index")
     tables = _tables(case, found, zones)
-    result = build_result(
+    return build_result(
         case,
         "requirements",
         {"years": years, "seed": case.settings.simulation.seed, "requirements": figures},
         tables,
         report=requirements_report,
-        warnings=[*warnings, *found.benefits.warnings, *_doubts(case, found, tables), *_zonal_doubts(case, found)],
-        stages=record["stages"],
-        flow_run_id=record["flow_run_id"],
+        warnings=[*warnings, *found.benefits.warnings, *_warnings(case, found, tables), *_zonal_warnings(case, found)],
     )
-    return replace(result, run={**result.run, **record})
 
 
 def _tables(case: Case, found: Findings, zones: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
@@ -80,7 +77,7 @@ def _tables(case: Case, found: Findings, zones: Mapping[str, Any]) -> dict[str, 
     }
 
 
-def _doubts(case: Case, found: Findings, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+def _warnings(case: Case, found: Findings, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     area, target, years = case.settings.study_area, case.settings.calibration.target_lole, found.requirement.years
     if years * target < _FEW_DAYS:
         yield (
@@ -101,7 +98,7 @@ def _doubts(case: Case, found: Findings, tables: Mapping[str, pd.DataFrame]) -> 
         yield "No energy was unserved at the net ICR, so the curves cannot be scaled to Net CONE. Simulate more years."
 
 
-def _zonal_doubts(case: Case, found: Findings) -> Iterator[str]:
+def _zonal_warnings(case: Case, found: Findings) -> Iterator[str]:
     target, allowance = case.settings.calibration.target_lole, case.settings.requirements.transmission_lole
     for one in found.adequacies:
         side = one.side

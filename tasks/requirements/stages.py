@@ -1,110 +1,53 @@
-"""The cached tasks of the capacity requirement. Each is keyed by the model that it simulates, and by nothing else."""
+"""The cached tasks of the capacity requirement: three searches, each on a model of one or two buses."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from types import ModuleType
-from typing import Any
-
+from tiebenefits.engine.pool import Pool
+from tiebenefits.engine.requirements import simulated
 from tiebenefits.engine.requirements.benefits import TieBenefits
-from tiebenefits.engine.requirements.buses import INSIDE, one_bus, two_buses, with_fixed_maintenance, with_proxies
+from tiebenefits.engine.requirements.buses import INSIDE, with_proxies
 from tiebenefits.engine.requirements.system_wide import Requirement
-from tiebenefits.engine.requirements.zonal import Side
+from tiebenefits.engine.system.build import build_system
+from tiebenefits.engine.warm_up import compile_kernels
+from tiebenefits.schemas.artifacts.requirements import REQUIREMENT_RESULTS
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import UnreachableTargetError
-from tiebenefits.tasks.runtime.store import Output, digest
-from tiebenefits.tasks.study.runner import Made
-from tiebenefits.tasks.study.tasks import Context
+from tiebenefits.tasks.runtime.stage import stage
+from tiebenefits.tasks.runtime.store import Artifact, Output, Unkeyed, digest
 
 STAGE = "requirements"
 
 
-def _schemas() -> Mapping[str, Any]:
-    from tiebenefits.schemas.artifacts.requirements import REQUIREMENT_RESULTS
-
-    return REQUIREMENT_RESULTS
-
-
-def model_inputs(model: Case) -> dict[str, Any]:
-    """A model's rows are in order of name already."""
-    tables = {name: digest(table[sorted(table.columns)]) for name, table in model.tables.items() if len(table)}
-    settings = model.settings
-    return tables | {
-        "simulation settings": settings.simulation,
-        "timezone": settings.timezone,
-        "target": settings.calibration.target_lole,
-    }
+@stage(STAGE, "ALCC", REQUIREMENT_RESULTS)
+def carrying_capability(bus: Case, pool: Unkeyed[Pool]) -> Output:
+    """The additional load that the study area can carry at the target, after any proxy units that it needs."""
+    pool.start()
+    compile_kernels(pool, build_system(bus))
+    return Output(*simulated.carrying_capability(pool, bus))
 
 
-@dataclass
-class AtCriterion:
-    """The study area alone, with the proxy units that it needs."""
-
-    as_given: Case
-    proxies: int
-    proxy_zone: str
-
-    @cached_property
-    def area(self) -> Case:
-        return with_proxies(self.as_given, self.proxies, self.proxy_zone)
-
-    @cached_property
-    def scheduled(self) -> Case:
-        return with_proxies(with_fixed_maintenance(self.as_given), self.proxies, self.proxy_zone)
+@stage(STAGE, "Surplus and system MRI", REQUIREMENT_RESULTS)
+def firm_surplus(bus: Case, pool: Unkeyed[Pool]) -> Output:
+    """The firm load that brings the study area to the target."""
+    return Output(*simulated.firm_surplus(pool, bus))
 
 
-class RequirementTasks:
-    def __init__(self, context: Context) -> None:
-        self._context = context
-
-    def carrying_capability(self, title: str, bus: Case, *after: Made) -> Made:
-        return self._run(title, bus, {"search": "ALCC"}, lambda find: find.carrying_capability(self._pool, bus), *after)
-
-    def firm_surplus(self, model: AtCriterion, alcc: Made) -> Made:
-        def compute(find: ModuleType) -> Any:
-            return find.firm_surplus(self._pool, one_bus(model.scheduled))
-
-        return self._run("Surplus and system MRI", one_bus(model.area), {"search": "surplus"}, compute, alcc)
-
-    def load_shift(self, model: AtCriterion, side: Side, surplus: Made, allowance: float) -> Made:
-        def compute(find: ModuleType) -> Any:
-            buses, lole = two_buses(model.scheduled, side.zones, side.limit_mw), surplus.table("resampled")["lole"]
-            try:
-                return find.load_shift(
-                    self._pool, buses, surplus.values, lole.to_numpy(), side.holds_surplus, allowance
-                )
-            except UnreachableTargetError as error:
-                raise UnreachableTargetError(f"{side.name} has no LRA: {error}") from None
-
-        inputs = {"surplus": surplus, "side of the surplus": side.holds_surplus, "transmission_lole": allowance}
-        return self._run(f"LRA of {side.name}", two_buses(model.area, side.zones, side.limit_mw), inputs, compute)
-
-    @property
-    def _pool(self) -> Any:
-        return self._context.pool
-
-    def _run(
-        self, title: str, model: Case, inputs: dict[str, Any], compute: Callable[[ModuleType], Any], *after: Made
-    ) -> Made:
-        def simulate() -> Output:
-            self._context.start_cluster()
-            from tiebenefits.engine.requirements import simulated
-
-            self._compile(model)
-            return Output(*compute(simulated))
-
-        inputs = model_inputs(model) | inputs
-        return self._context.runner.run(STAGE, title, inputs, simulate, _schemas, after)
-
-    def _compile(self, model: Case) -> None:
-        from tiebenefits.engine.system.build import build_system
-        from tiebenefits.engine.warm_up import start_compiling
-
-        if not self._context.compiled:
-            self._pool.gather(start_compiling(self._pool, build_system(model)))
-            self._context.compiled = True
+@stage(STAGE, "LRA of {name}", REQUIREMENT_RESULTS)
+def load_shift(
+    buses: Case, surplus: Artifact, holds_surplus: bool, allowance: float, name: Unkeyed[str], pool: Unkeyed[Pool]
+) -> Output:
+    """The firm load that can move behind a capacity zone's interface before LOLE rises by the `allowance`."""
+    lole = surplus.table("resampled")["lole"].to_numpy()
+    try:
+        return Output(*simulated.load_shift(pool, buses, surplus.values, lole, holds_surplus, allowance))
+    except UnreachableTargetError as error:
+        raise UnreachableTargetError(f"{name} has no LRA: {error}") from None
 
 
-def requirement_from(bus: Case, benefits: TieBenefits, alcc: Made) -> Requirement:
+def same_model(*buses: Case) -> bool:
+    """Their rows are in order of name already."""
+    tables = [{name: table[sorted(table)] for name, table in bus.tables.items() if len(table)} for bus in buses]
+    return len({digest(own, bus.settings) for own, bus in zip(tables, buses, strict=True)}) == 1
+
+
+def requirement_from(bus: Case, benefits: TieBenefits, alcc: Artifact) -> Requirement:
     with_units = with_proxies(bus, alcc.values["proxy_units"], INSIDE)
     return Requirement.of(with_units, benefits, alcc.table("resampled")["mw"].to_numpy())

@@ -5,6 +5,7 @@ review/     the flags and the comparison with the review before, itself a result
 """
 
 import itertools
+import json
 import re
 import shutil
 from collections.abc import Iterator
@@ -15,9 +16,11 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from tiebenefits.schemas.errors import InputError, Problem
+from tiebenefits.schemas.errors import InputError, Problem, ServiceError
 from tiebenefits.tasks.inputs import case_files
 from tiebenefits.tasks.outputs.folder import Result, read_result
+from tiebenefits.tasks.outputs.folder.result import SUMMARY
+from tiebenefits.tasks.runtime.files import move
 
 INPUTS = "inputs"
 REVIEW = "review"
@@ -43,7 +46,7 @@ class Draft:
     def copy_case(self, case: Path) -> Path:
         """Copy the case's files, and give the path that reads the copy. The study then cannot differ from it."""
         inputs = self.folder / INPUTS
-        inputs.mkdir(parents=True)
+        inputs.mkdir(parents=True, exist_ok=True)
         for file in case_files(case):
             shutil.copyfile(file, inputs / file.name)
         return inputs if case.is_dir() else inputs / case.name
@@ -54,8 +57,25 @@ class Draft:
         names = (f"{day}_{n}" if n > 1 else str(day) for n in itertools.count(max(taken, default=0) + 1))
         return next(name for name in names if not (self.folder.parent / name).exists())
 
-    def publish(self, name: str) -> Path:
-        return self.folder.rename(self.folder.with_name(name))
+    def publish(self) -> Path:
+        """Give a finished draft its date. If that cannot be done now, it stays, and the next review does it."""
+        summary = self.folder / REVIEW / SUMMARY
+        # Earlier releases wrote no date there.
+        written = json.loads(summary.read_bytes()).get("date")
+        day = date.fromisoformat(written) if written else date.fromtimestamp(summary.stat().st_mtime)
+        folder = self.folder.with_name(self.name_for(day))
+        try:
+            move(self.folder, folder)
+        except OSError as error:
+            raise ServiceError(
+                f"the finished review in {self.folder} could not be renamed to {folder.name} ({error.strerror}). It is "
+                "kept. Close any program that has its files open, and the next review will rename it."
+            ) from error
+        return folder
+
+    @property
+    def finished(self) -> bool:
+        return (self.folder / REVIEW / SUMMARY).exists()
 
 
 @contextmanager
@@ -66,12 +86,15 @@ def drafting(reviews: Path) -> Iterator[Draft]:
     reviews.mkdir(parents=True, exist_ok=True)
     draft = Draft(reviews / _DRAFT)
     with FileLock(reviews / f"{_DRAFT}.lock", poll_interval=1):
-        if draft.folder.exists():
+        if draft.finished:
+            draft.publish()
+        elif draft.folder.exists():
             shutil.rmtree(draft.folder)
         try:
             yield draft
         finally:
-            shutil.rmtree(draft.folder, ignore_errors=True)
+            if not draft.finished:
+                shutil.rmtree(draft.folder, ignore_errors=True)
 
 
 def previous_review(reviews: Path) -> tuple[Previous | None, list[str]]:

@@ -18,6 +18,7 @@ class Review:
     """`name` is the review's folder. `inputs_date` is the day on which its inputs were first reviewed."""
 
     name: str
+    day: date
     result: Result
     limits: settings.Review
     inputs_date: date
@@ -38,7 +39,7 @@ class Review:
 
 def judge(name: str, day: date, result: Result, previous: Previous | None, limits: settings.Review) -> Review:
     if previous is None:
-        return Review(name, result, limits, day, None, [])
+        return Review(name, day, result, limits, day, None, [])
     comparison = compare_results(previous.result, result, (previous.name, name))
     unchanged = _assumptions(previous.result) == _assumptions(result)
     flags = list(_changes(comparison, limits.threshold_mw))
@@ -49,7 +50,7 @@ def judge(name: str, day: date, result: Result, previous: Previous | None, limit
             if unchanged
             else f"The study that this one replaces was {age}: its inputs dated from {previous.inputs_date}."
         )
-    return Review(name, result, limits, previous.inputs_date if unchanged else day, comparison, flags)
+    return Review(name, day, result, limits, previous.inputs_date if unchanged else day, comparison, flags)
 
 
 def _years_between(first: date, second: date) -> float:

@@ -17,6 +17,7 @@ def review_result(review: Review) -> Result:
         **{key: study[key] for key in ("name", "note", "study_area", "total_mw")},
         **review.limits.model_dump(),
         "kind": "review",
+        "date": review.day.isoformat(),
         "previous": None if comparison is None else comparison.labels[0],
         "inputs_date": review.inputs_date.isoformat(),
         "flags": review.flags,

@@ -6,13 +6,15 @@ import time
 import uuid
 from pathlib import Path
 
+PAUSES_SECONDS = (0.01, 0.05, 0.2, 1, 2, 3)
+
 
 def write_atomically(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{uuid.uuid4().hex}.partial")
     try:
         partial.write_bytes(content)
-        _replace(partial, path)
+        move(partial, path)
     except OSError as error:
         error.filename = error.filename or os.fspath(path)
         raise
@@ -20,15 +22,13 @@ def write_atomically(path: Path, content: bytes) -> None:
         remove(partial)
 
 
-def _replace(source: Path, target: Path) -> None:
-    # Windows refuses while another run or a virus scanner has either file open.
-    for pause in (0.01, 0.05, 0.2, 1, 2):
-        try:
+def move(source: Path, target: Path) -> None:
+    """Rename a file or folder, patiently: Windows refuses while a virus scanner or another run has any of it open."""
+    for pause in PAUSES_SECONDS:
+        with contextlib.suppress(PermissionError):
             source.replace(target)
-        except PermissionError:
-            time.sleep(pause)
-        else:
             return
+        time.sleep(pause)
     source.replace(target)
 
 

@@ -4,13 +4,17 @@ import time
 
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.reliability import tally_afresh
-from tiebenefits.engine.reliability_tables import imprecise_areas, reliability_tables, system_tables
+from tiebenefits.engine.reliability_tables import (
+    imprecise_areas,
+    reliability_summary,
+    reliability_tables,
+    system_tables,
+)
 from tiebenefits.engine.system.build import build_system
 from tiebenefits.schemas.artifacts.study import STUDY_TABLES
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.outputs.folder import Result, build_result
 from tiebenefits.tasks.study.report import study_report
-from tiebenefits.tasks.study.result import reliability_summary
 
 
 def assess_case(case: Case, pool: Pool) -> Result:

@@ -21,6 +21,12 @@ def show_study(result: Result, out: Path | None = None) -> None:
     show_result(result, *_items(result), out=out)
 
 
+def headline_tables(result: Result) -> dict[str, Table]:
+    """What the Prefect UI shows of a study."""
+    calibration = calibration_table(result.tables["calibration"], "Calibration")
+    return {"tie-benefits": _benefits(result.summary), "calibration": calibration}
+
+
 def _items(result: Result) -> Iterator[Table | Headline | str]:
     summary, tables = result.summary, result.tables
     if years := summary.get("years"):

@@ -1,19 +1,20 @@
 """A study's artifacts, put together as the result that the user is handed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from tiebenefits.engine.allocation import credits
-from tiebenefits.engine.study.scope import MOST_TIES_FOR_ALL_STATES
+from tiebenefits.engine.reliability_tables import reliability_summary
+from tiebenefits.engine.study.benefits import figures
+from tiebenefits.engine.study.scope import MOST_TIES_FOR_ALL_STATES, Season
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.outputs.folder import Result, build_result
-from tiebenefits.tasks.study.allocating import figures
+from tiebenefits.tasks.runtime.store import Artifact, tables_of
+from tiebenefits.tasks.study.outages import Outages
 from tiebenefits.tasks.study.report import study_report
-from tiebenefits.tasks.study.runner import Made
-from tiebenefits.tasks.study.tasks import StudyTasks
 
 _PRECISE = 0.025  # A standard error of this share puts the 95% interval at about 5% either way.
 _WORKING_TABLES = ("area_days", "weather_states", "weather_replicates")
@@ -23,50 +24,39 @@ _WORKING_TABLES = ("area_days", "weather_states", "weather_replicates")
 class Study:
     """One finished study, for the year or a season."""
 
-    tasks: StudyTasks
-    calibrated: Made
-    equivalent: Made
-    allocated: Made
+    outages: Outages
+    calibration: Artifact
+    equivalent: Artifact
+    benefits: Artifact
+
+    @property
+    def years(self) -> int:
+        return self.outages.years
 
     @property
     def summary(self) -> dict[str, Any]:
-        return self.allocated.values["summary"]
+        return self.benefits.values["summary"]
 
-    @property
-    def warnings(self) -> list[str]:
-        steps = (self.calibrated, self.equivalent, self.allocated)
-        found = [*(warning for step in steps for warning in step.values["warnings"]), *self._imprecision()]
-        season = self.tasks.season.name
-        return [f"In the {season} study: {warning}" if season else warning for warning in found]
-
-    def _imprecision(self) -> list[str]:
-        total, error, years = self.summary["total_mw"], self.summary["total_se_mw"], self.tasks.years
-        wanted = self.tasks.case.settings.simulation.target_se_mw
+    def warnings(self, target_se_mw: float | None = None) -> list[str]:
+        steps = (self.calibration, self.equivalent, self.benefits)
+        found = [warning for step in steps for warning in step.values["warnings"]]
+        total, error, years = self.summary["total_mw"], self.summary["total_se_mw"], self.years
         opening = f"The result is imprecise: after {years:,} years the total's standard error is {error:,.1f} MW"
-        if wanted is not None and not self.tasks.season.name and error > wanted:
-            return [f"{opening}, above the {wanted:g} MW asked for. Raise simulation.max_years."]
-        if error > _PRECISE * total:
-            needed = years * (error / (_PRECISE * max(total, error))) ** 2
-            return [
-                f"{opening}. About {round(needed + 500, -3):,.0f} years would bring it to {_PRECISE:.1%} of the total."
-            ]
-        return []
+        if target_se_mw is not None and error > target_se_mw:
+            found.append(f"{opening}, above the {target_se_mw:g} MW asked for. Raise simulation.max_years.")
+        elif error > _PRECISE * total:
+            needed = round(years * (error / (_PRECISE * max(total, error))) ** 2 + 500, -3)
+            found.append(f"{opening}. About {needed:,.0f} years would bring it to {_PRECISE:.1%} of the total.")
+        return found
 
 
-def reliability_summary(reliability: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    figures = reliability.set_index("area")[["lole", "lolh", "eue_mwh", "lole_se", "lolh_se", "eue_mwh_se"]]
-    return {str(area): row.to_dict() for area, row in figures.astype(object).where(figures.notna(), None).iterrows()}
-
-
-def study_result(
-    case: Case, annual: Study, reliability: Made, seasons: Sequence[Study], record: Mapping[str, Any]
-) -> Result:
-    tables = annual.calibrated.tables() | annual.equivalent.tables() | annual.allocated.tables() | reliability.tables()
-    seasonal = {study.tasks.season.name: study.summary for study in seasons}
+def study_result(case: Case, annual: Study, details: Sequence[Artifact], seasons: Mapping[Season, Study]) -> Result:
+    tables = tables_of([annual.calibration, annual.equivalent, annual.benefits, *details])
+    seasonal = {season.name: study.summary for season, study in seasons.items()}
     tables |= credits(annual.summary, case["rights_holders"], case.settings, **seasonal)
     calibration = tables["calibration"].set_index("area")[["adjustment_mw", "adjustment_se_mw", "proxy_mw", "lole"]]
     summary = {
-        "years": annual.tasks.years,
+        "years": annual.years,
         "seed": case.settings.simulation.seed,
         "isolated_lole": float(tables["state_details"]["lole"].iloc[0]),
         "isolated_lole_se": float(tables["state_details"]["lole_se"].iloc[0]),
@@ -77,26 +67,28 @@ def study_result(
     if seasons:
         summary["seasons"] = seasonal
         tables |= _season_tables(seasons)
-    warnings = [warning for study in (annual, *seasons) for warning in study.warnings]
+    warnings = annual.warnings(case.settings.simulation.target_se_mw)
+    warnings += [f"In the {season.name} study: {one}" for season, study in seasons.items() for one in study.warnings()]
     if len(case["ties"]) > MOST_TIES_FOR_ALL_STATES:
         warnings.append(
             f"With more than {MOST_TIES_FOR_ALL_STATES} ties, only the {len(tables['states'])} states that the "
             "allocation reads were simulated. The tie benefits are the same."
         )
+    for detail in details:
+        summary |= detail.values.get("summary", {})
+        warnings += detail.values.get("warnings", [])
     shown = {name: table for name, table in tables.items() if name not in _WORKING_TABLES}
-    hashes = annual.tasks.loaded.hashes
-    result = build_result(case, "run", summary, shown, report=study_report, warnings=warnings, hashes=hashes)
-    return replace(result, run={**result.run, **record})
+    return build_result(case, "run", summary, shown, report=study_report, warnings=warnings)
 
 
-def _season_tables(seasons: Sequence[Study]) -> dict[str, pd.DataFrame]:
+def _season_tables(seasons: Mapping[Season, Study]) -> dict[str, pd.DataFrame]:
     def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
-        names = [study.tasks.season.name for study in seasons]
+        names = [season.name for season in seasons]
         return pd.concat(tables, keys=names, names=["season"]).reset_index(level="season").reset_index(drop=True)
 
-    targets = [figures(study.summary).assign(target_lole=study.tasks.season.target_lole) for study in seasons]
+    targets = [figures(study.summary).assign(target_lole=season.target_lole) for season, study in seasons.items()]
     return {
         "by_season": stacked(targets)[["season", "target_lole", "scope", "name", "final_mw", "se_mw"]],
-        "season_calibration": stacked([study.equivalent.table("calibration") for study in seasons]),
-        "season_states": stacked([study.equivalent.table("state_details") for study in seasons]),
+        "season_calibration": stacked([study.equivalent.table("calibration") for study in seasons.values()]),
+        "season_states": stacked([study.equivalent.table("state_details") for study in seasons.values()]),
     }

@@ -6,14 +6,13 @@ import pandas as pd
 from tiebenefits.engine.kernels.screen import Records
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
+from tiebenefits.schemas.artifacts.sample import HOURS_AT_RISK
 from tiebenefits.tasks.runtime.store import decode_table, encode_table
 
 _ROWS_IN_CACHE = 2048  # Turning rows into columns is several times as fast in pieces.
 
 
 def encode_sample(sample: Sample) -> bytes:
-    from tiebenefits.schemas.artifacts.sample import HOURS_AT_RISK
-
     *scalars, outage = sample.records
     by_column = np.empty_like(outage, order="F")
     for first in range(0, len(outage), _ROWS_IN_CACHE):

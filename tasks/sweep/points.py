@@ -3,17 +3,19 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tiebenefits.engine.allocation.lookup import StateRows
 from tiebenefits.engine.allocation.working import work_out
+from tiebenefits.engine.study.benefits import figures
+from tiebenefits.schemas.artifacts.sweep import SWEEP_TABLES
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.settings import Allocation
-from tiebenefits.tasks.study.allocating import figures
-from tiebenefits.tasks.study.runner import Made, Runner
+from tiebenefits.tasks.runtime.stage import stage
+from tiebenefits.tasks.runtime.store import Artifact, Output
 from tiebenefits.tasks.sweep.assumptions import Assumption
 
 _LIMIT_COLUMNS = {
@@ -24,35 +26,37 @@ _LIMIT_COLUMNS = {
 }
 
 
+class Reached(NamedTuple):
+    equivalent: Artifact
+    benefits: Artifact
+
+
 @dataclass(frozen=True)
 class Point:
-    """One value's study, as the artifacts `equivalent` and `allocated`; or else the `problem` that prevented it."""
+    """One value's study, or else the `problem` that prevented it."""
 
     value: float
-    made: Mapping[str, Made]
+    study: Reached | None
     warnings: Sequence[str] = ()
     problem: str = ""
 
 
-def _schemas() -> Mapping[str, Any]:
-    from tiebenefits.schemas.artifacts.sweep import SWEEP_TABLES
-
-    return SWEEP_TABLES
-
-
-def compare_points(runner: Runner, case: Case, assumption: Assumption, points: Sequence[Point]) -> Made:
-    inputs = {
-        "studies": [made for point in points for made in point.made.values()],
-        "values": [[point.value, point.problem] for point in points],
-        "value as given": assumption.given,
-        "allocation settings": case.settings.allocation,
+@stage("compare", "Compare the points", SWEEP_TABLES)
+def compare_points(points: Sequence[Point], as_given: float, settings: Allocation) -> Output:
+    """Each point's benefits, and their paired change from those at the value `as_given`."""
+    reached = {point.value: point.study for point in points if point.study}
+    calibration = ["area", "proxy_mw", "adjustment_mw", "adjustment_se_mw", "lole"]
+    parts = {
+        "sweep": {value: _benefits(study, reached.get(as_given), settings) for value, study in reached.items()},
+        "sweep_points": {point.value: _outcome(point) for point in points},
+        "sweep_calibration": {at: one.equivalent.table("calibration")[calibration] for at, one in reached.items()},
     }
-    return runner.run("compare", "Compare the points", inputs, lambda: _tables(case, assumption, points), _schemas)
+    return Output({name: _by_value(tables, as_given) for name, tables in parts.items()})
 
 
-def _resampled_mw(point: Point, settings: Allocation) -> pd.DataFrame:
+def _resampled_mw(study: Reached, settings: Allocation) -> pd.DataFrame:
     """Final MW by (scope, name), with a column for each resample of the years."""
-    equivalent, allocated = point.made["equivalent"], point.made["allocated"]
+    equivalent, allocated = study
     states, ties = equivalent.table("states"), allocated.table("ties")
     drawn = equivalent.table("replicates")["equivalent_mw"].to_numpy().reshape(-1, len(states))
     working = work_out(drawn, StateRows(states, ties, settings.method), ties, allocated.table("imports"), settings)
@@ -60,42 +64,30 @@ def _resampled_mw(point: Point, settings: Allocation) -> pd.DataFrame:
     return pd.DataFrame(np.c_[working.total_mw, working.area_mw, working.tie_mw].T, pd.MultiIndex.from_tuples(names))
 
 
-def _benefits(point: Point, given: Point, settings: Allocation) -> pd.DataFrame:
-    table = figures(point.made["allocated"].values["summary"])
-    if not given.made:
+def _benefits(study: Reached, given: Reached | None, settings: Allocation) -> pd.DataFrame:
+    table = figures(study.benefits.values["summary"])
+    if given is None:
         return table.assign(change_mw=np.nan, change_se_mw=np.nan)
     # Studies with one seed and as many years resample the same years, so their resamples pair.
-    errors = (_resampled_mw(point, settings) - _resampled_mw(given, settings)).std(axis=1).round(6)
+    errors = (_resampled_mw(study, settings) - _resampled_mw(given, settings)).std(axis=1).round(6)
     return table.assign(
-        change_mw=table["final_mw"] - figures(given.made["allocated"].values["summary"])["final_mw"],
+        change_mw=table["final_mw"] - figures(given.benefits.values["summary"])["final_mw"],
         change_se_mw=errors.reindex(pd.MultiIndex.from_frame(table[["scope", "name"]])).to_numpy(),
     )
 
 
 def _outcome(point: Point) -> pd.DataFrame:
-    row = {"reached": bool(point.made), "initial_total_mw": np.nan, "isolated_lole": np.nan, "problem": point.problem}
-    if point.made:
-        row["initial_total_mw"] = point.made["allocated"].values["summary"]["initial_total_mw"]
-        row["isolated_lole"] = point.made["equivalent"].table("state_details")["lole"].iloc[0]
+    row = {"reached": bool(point.study), "initial_total_mw": np.nan, "isolated_lole": np.nan, "problem": point.problem}
+    if point.study:
+        row["initial_total_mw"] = point.study.benefits.values["summary"]["initial_total_mw"]
+        row["isolated_lole"] = point.study.equivalent.table("state_details")["lole"].iloc[0]
     return pd.DataFrame([row])
 
 
-def _tables(case: Case, assumption: Assumption, points: Sequence[Point]) -> dict[str, pd.DataFrame]:
-    given = next(point for point in points if point.value == assumption.given)
-    reached = [point for point in points if point.made]
-    calibration = ["area", "proxy_mw", "adjustment_mw", "adjustment_se_mw", "lole"]
-    parts = {
-        "sweep": {point.value: _benefits(point, given, case.settings.allocation) for point in reached},
-        "sweep_points": {point.value: _outcome(point) for point in points},
-        "sweep_calibration": {one.value: one.made["equivalent"].table("calibration")[calibration] for one in reached},
-    }
-    return {name: _by_value(tables, assumption) for name, tables in parts.items()}
-
-
-def _by_value(tables: Mapping[float, pd.DataFrame], assumption: Assumption) -> pd.DataFrame:
+def _by_value(tables: Mapping[float, pd.DataFrame], as_given: float) -> pd.DataFrame:
     """As in a case's own tables, no limit is a blank."""
     stacked = pd.concat(tables, names=["value"]).reset_index(0).reset_index(drop=True)
-    stacked.insert(1, "as_given", stacked["value"] == assumption.given)
+    stacked.insert(1, "as_given", stacked["value"] == as_given)
     return stacked.assign(value=stacked["value"].astype(float).replace(math.inf, np.nan))
 
 

@@ -1,15 +1,14 @@
 """A sweep's points, put together as a result."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.outputs.folder import Result, build_result
-from tiebenefits.tasks.study.runner import Made
+from tiebenefits.tasks.runtime.store import Artifact
 from tiebenefits.tasks.sweep.assumptions import Assumption
 from tiebenefits.tasks.sweep.points import Point, changed_limits
 from tiebenefits.tasks.sweep.report import sweep_report
@@ -17,9 +16,7 @@ from tiebenefits.tasks.sweep.report import sweep_report
 _FIGURES = ["final_mw", "se_mw", "change_mw", "change_se_mw"]
 
 
-def sweep_result(
-    case: Case, assumption: Assumption, points: Sequence[Point], years: int, compared: Made, record: Mapping[str, Any]
-) -> Result:
+def sweep_result(case: Case, assumption: Assumption, points: Sequence[Point], years: int, compared: Artifact) -> Result:
     tables = {name: compared.table(name) for name in ("sweep", "sweep_points", "sweep_calibration")}
     if assumption.kind != "load":
         tables["sweep_inputs"] = changed_limits(case, assumption, [point.value for point in points])
@@ -35,13 +32,12 @@ def sweep_result(
             "points": [_summary(point, point.value == assumption.given, tables["sweep"]) for point in points],
         },
     }
-    result = build_result(case, "sweep", summary, tables, report=sweep_report, warnings=_warnings(assumption, points))
-    return replace(result, run={**result.run, **record})
+    return build_result(case, "sweep", summary, tables, report=sweep_report, warnings=_warnings(assumption, points))
 
 
 def _summary(point: Point, as_given: bool, sweep: pd.DataFrame) -> dict[str, Any]:
     opening = {"value": None if math.isinf(point.value) else point.value, "as_given": as_given}
-    if not point.made:
+    if not point.study:
         return opening | {"reached": False, "problem": point.problem}
     rows = sweep[sweep["value"].fillna(math.inf) == point.value].set_index("name")
     known = rows[_FIGURES].astype(object).where(rows[_FIGURES].notna(), None)
@@ -55,6 +51,6 @@ def _warnings(assumption: Assumption, points: Sequence[Point]) -> list[str]:
     """A warning that several points share is given once."""
     places: dict[str, list[str]] = {}
     for point in points:
-        for warning in point.warnings if point.made else [f"There is no result. {point.problem}"]:
+        for warning in point.warnings if point.study else [f"There is no result. {point.problem}"]:
             places.setdefault(warning, []).append(assumption.text(point.value))
     return [text if len(at) == len(points) else f"At {'; '.join(at)}: {text}" for text, at in places.items()]

@@ -6,12 +6,12 @@ import pandas as pd
 from tiebenefits.engine.pool import LocalPool
 from tiebenefits.engine.reliability import tally_afresh
 from tiebenefits.engine.reliability_tables import reliability_tables
+from tiebenefits.engine.study.scope import check_study
 from tiebenefits.engine.system.build import build_system
-from tiebenefits.flows.method import tie_benefits
+from tiebenefits.flows.running import in_this_process
+from tiebenefits.flows.study import tie_benefits
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.settings import Settings
-from tiebenefits.tasks.study.runner import InMemory
-from tiebenefits.tasks.study.tasks import Context
 
 
 def rows(columns, *values):
@@ -60,8 +60,8 @@ def assessed(case, years=1, seed=1, table="reliability"):
 
 
 def studied(case, workers=1):
-    with LocalPool(workers) as pool:
-        return tie_benefits(Context(InMemory(), pool), case)
+    check_study(case)
+    return in_this_process(tie_benefits, case, workers)
 
 
 def three_areas(days=20, **settings):

@@ -12,8 +12,9 @@ from tiebenefits.engine import evaluate
 from tiebenefits.engine.pool import LocalPool
 from tiebenefits.engine.reliability import tally, tally_afresh
 from tiebenefits.engine.sample import draw
+from tiebenefits.engine.study.sample_range import with_ties_closed
 from tiebenefits.engine.system.build import build_system
-from tiebenefits.tasks.study.inputs import sample_inputs
+from tiebenefits.tasks.runtime.store import digest
 from tiebenefits.tasks.study.sample_files import decode_sample, encode_sample
 
 
@@ -52,12 +53,13 @@ def test_shortcuts_among_states_change_nothing(seed):
         assert together[:, state].tolist() == lost.astype(bool).tolist()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_sample_is_the_same_for_any_tie_limits_and_after_storing(seed):
     case = random_case(seed, features=True, storage=True)
     links = case["links"].copy()
     links.loc[links["tie"] != "", ["forward_mw", "reverse_mw"]] = 500.0
-    system, changed = build_system(case), build_system(case.with_tables(links=links))
+    assert digest(with_ties_closed(case)) == digest(with_ties_closed(case.with_tables(links=links)))
+    system, changed = build_system(case), build_system(with_ties_closed(case))
     one, other = (draw(each, system.no_adjustment, seed, range(10)) for each in (system, changed))
     stored = decode_sample(system, range(10), encode_sample(one))
     for original, *same in zip(one.rows, other.rows, stored.rows, strict=True):
@@ -73,4 +75,4 @@ def test_a_contract_over_a_tie_makes_that_ties_interfaces_part_of_the_samples_ke
     inner = case["links"].query("tie == ''")["link"].iloc[0]
     members = rows("interface link sign", ("I0", inner, 1), ("I0", "A0-B0", 1))
     before, after = (case.with_tables(contracts=sale, interface_links=members[:count]) for count in (1, 2))
-    assert sample_inputs(before, {}) != sample_inputs(after, {})
+    assert digest(with_ties_closed(before)) != digest(with_ties_closed(after))

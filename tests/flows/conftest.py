@@ -1,22 +1,19 @@
 """One real Prefect server and one real Dask cluster for the whole test session."""
 
-import os
-
 import pytest
 
 from tests.flows.services import DaskCluster, PrefectApi, run_command
-from tiebenefits.tasks.runtime.server import prefect_session, settings
-
-# Test modules import Prefect as they are collected, before any fixture runs.
-os.environ.update(settings.NO_ANALYTICS)
+from tiebenefits.tasks.runtime.environment import environment
+from tiebenefits.tasks.runtime.server import session
 
 
 @pytest.fixture(scope="session")
-def prefect_server(_private_home):
+def prefect_server():
     """A server with its UI and scheduler. Flows in this process and in child processes use it from now on."""
-    with prefect_session(lasting_port=0) as server:
+    with session.prefect_server(lasting_port=0) as server:
         server.wait()
-        yield server
+        with environment({"PREFECT_API_URL": server.api_url}):
+            yield server
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ def closed_port():
 def without_server(home):
     """The environment of a user who has configured nothing."""
     ours = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    return ours | {"TIEBENEFITS_HOME": str(home), "PREFECT_PROFILES_PATH": str(home / "no-profiles.toml")}
+    return ours | {"TIEBENEFITS_HOME": str(home), "PREFECT_HOME": str(home / "prefect-client")}
 
 
 class PrefectApi:

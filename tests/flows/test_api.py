@@ -8,17 +8,19 @@ from pathlib import Path
 
 import pytest
 
-from tests.flows.services import run_command
+from tests.flows.services import run_command, without_server
 from tiebenefits.flows import api
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 
-def test_the_documented_example_runs_without_prefect_or_dask(tmp_path):
+def test_the_documented_example_runs_with_no_server_and_stores_nothing(tmp_path):
     page = (DOCS / "python.md").read_text(encoding="utf-8")
     code = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
-    check = "import sys; assert not {'prefect', 'distributed'} & set(sys.modules)"
-    subprocess.run([sys.executable, "-c", code + check], cwd=tmp_path, check=True, capture_output=True)
+    check = "import psutil; me = psutil.Process(); assert not me.children() and not me.net_connections()"
+    environment = without_server(tmp_path / "home") | {"PREFECT_HOME": str(tmp_path / "prefect")}
+    subprocess.run([sys.executable, "-c", code + check], cwd=tmp_path, env=environment, check=True, capture_output=True)
+    assert not (tmp_path / "home").exists()
     assert api.read_result(tmp_path / "results/two-areas").summary["total_mw"] == pytest.approx(255, abs=20)
     assert [name for name in api.__all__ if f"`{name}" not in page] == []
 

@@ -5,13 +5,11 @@ import pytest
 
 from tests.engine.cases import fleet, rows, three_areas
 from tests.flows.small_case import write_small_case
-from tiebenefits.engine.pool import LocalPool
 from tiebenefits.flows.capacity_value import capacity_value_flow, capacity_values
+from tiebenefits.flows.running import in_this_process
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.capacity_value.request import request_for
 from tiebenefits.tasks.outputs.folder import read_result
-from tiebenefits.tasks.study.runner import InMemory
-from tiebenefits.tasks.study.tasks import Context
 
 
 def labelled():
@@ -22,8 +20,8 @@ def labelled():
 
 
 def valued(case, *names, **options):
-    with LocalPool(1) as pool:
-        return capacity_values(Context(InMemory(), pool), case, request_for(case, *names, **options)).summary
+    request = request_for(case, *names, **options)
+    return in_this_process(lambda case, pool: capacity_values(case, pool, request), case, 1).summary
 
 
 def test_every_category_of_the_area_is_valued_in_the_calibrated_system():

@@ -7,8 +7,7 @@ import pytest
 
 from tiebenefits.data import example_path
 from tiebenefits.data.generators import synthetic_project
-from tiebenefits.engine.pool import LocalPool
-from tiebenefits.flows.project import project_benefits
+from tiebenefits.flows.project import project_flow
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.outputs.folder import read_result
 from tiebenefits.tasks.project.reading import read_project
@@ -24,10 +23,13 @@ def edit(file, old, new):
     file.write_text(text.replace(old, new), "utf-8")
 
 
-def run(case, out):
-    with LocalPool(1) as pool:
-        project_benefits(read_project(case, years=40), out, pool)
-    return read_result(out)
+@pytest.fixture
+def run(home, scheduler):
+    def run(case, out):
+        project_flow(case, out, years=40, scheduler=scheduler)
+        return read_result(out)
+
+    return run
 
 
 def computed(result):
@@ -52,7 +54,7 @@ def test_the_command_gives_attachment_iii(command, tmp_path):
     )
 
 
-def test_every_part_runs_and_an_edit_redoes_only_what_depends_on_it(home, tmp_path):
+def test_every_part_runs_and_an_edit_redoes_only_what_depends_on_it(run, tmp_path):
     case, out = copy_of("synthetic-project", tmp_path), tmp_path / "out"
     first = run(case, out)
     project = first.summary["project"]
@@ -68,7 +70,7 @@ def test_every_part_runs_and_an_edit_redoes_only_what_depends_on_it(home, tmp_pa
     assert second.summary["project"]["megawatt_impact"]["total_mw"] < project["megawatt_impact"]["total_mw"]
 
 
-def test_parts_without_inputs_are_blank_and_given_impacts_are_priced(home, tmp_path):
+def test_parts_without_inputs_are_blank_and_given_impacts_are_priced(run, tmp_path):
     case = copy_of("synthetic-project", tmp_path)
     for name in ("districts", "project_links", "bilateral_contracts"):
         (case / f"{name}.csv").unlink()

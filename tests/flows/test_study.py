@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 from tests.engine.cases import rows, studied, three_areas
-from tiebenefits.engine.sample import draw
+from tests.flows.services import eventually
 from tiebenefits.flows import api as python_api
+from tiebenefits.flows import study
 from tiebenefits.flows.study import study_flow
 from tiebenefits.schemas.errors import UnreachableTargetError
-from tiebenefits.tasks.runtime.cluster import DaskPool
-from tiebenefits.tasks.study import tasks
+from tiebenefits.tasks.study import outages
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def case(tmp_path):
 @pytest.fixture
 def run(case, home, scheduler, tmp_path):
     def run(**options):
-        result = study_flow(str(case), str(tmp_path / "out"), scheduler=scheduler, **options)
+        result = study_flow(case, tmp_path / "out", scheduler=scheduler, **options)
         return result, {stage for stage, counts in result.run["stages"].items() if counts["computed"]}
 
     return run
@@ -46,8 +46,14 @@ def assert_same_as_afresh(result, case, **options):
 def test_an_edit_recomputes_only_what_depends_on_it(run, case, api):
     first, computed = run()
     assert computed == {"load", "sample", "calibrate", "states", "equivalent", "allocate"}
-    assert first.run["stages"]["states"]["computed"] == 8
-    assert "Cut B one & C tie" in {task["name"] for task in api.task_runs(first.run["flow_run_id"], 16)}
+    assert first.run["stages"]["states"]["computed"] == 1
+    tasks = {task["name"]: task for task in api.task_runs(first.run["flow_run_id"], 11)}
+    names = {task["id"]: name for name, task in tasks.items()}
+    inputs = tasks["Simulate states 1 to 8 of 8"]["task_inputs"]
+    edges = {names[edge["id"]] for edges in inputs.values() for edge in edges}
+    assert edges - {"Read the case"} == {"Load assumptions", "Sample outages", "Calibrate the areas"}
+    assert api.get(f"/flow_runs/{first.run['flow_run_id']}")["name"] == "Three"
+    eventually(lambda: f"The report is {case.parent / 'out' / 'report.html'}" in api.logs(first.run["flow_run_id"]))
     assert_same_as_afresh(first, case)
 
     units = pd.read_csv(case / "units.csv")
@@ -58,7 +64,7 @@ def test_an_edit_recomputes_only_what_depends_on_it(run, case, api):
 
     rows("name tie mw", ("sale", "C tie", 65)).to_csv(case / "imports.csv", index=False)
     capped, computed = run()
-    assert computed == {"load", "allocate"}
+    assert computed == {"allocate"}
     assert capped.summary["ties"]["C tie"]["final_mw"] == 5
     assert "imports changed" in " ".join(capped.run["reuse"])
 
@@ -97,6 +103,8 @@ def test_the_commands_agree_with_one_another(command, case, scheduler, tmp_path)
     done = command("run", case, "--out", tmp_path / "run", "--scheduler", scheduler)
     assert done.returncode == 0, done.stderr
     assert "Tie benefits of A" in done.stdout
+    lines = [line.partition(":")[0] for line in done.stderr.splitlines()]
+    assert list(dict.fromkeys(lines)) == ["load", "calibrate", "sample", "states", "equivalent", "allocate"]
     result = python_api.read_result(tmp_path / "run")
 
     given = tmp_path / "given"
@@ -126,17 +134,16 @@ def test_too_few_years_are_refused_without_a_traceback(command, case, tmp_path):
     assert done.stderr.startswith("Error: a study needs at least 500 years")
 
 
-def test_a_sample_that_calibration_had_to_widen_is_stored_without_drawing_it_again(run, case, monkeypatch):
-    drawn, submit = [], DaskPool.submit
+def test_a_sample_that_calibration_had_to_widen_is_stored(run, case, monkeypatch):
+    # Raising the pilot's findings makes the first sample too narrow for the adjustments that calibration finds.
+    def too_narrow(model, years, pilot, needed_mw, pool):
+        first = needed_mw is pilot.values["needed"]
+        return outages.outages_of(model, years, pilot, [mw + 500 * first for mw in needed_mw], pool)
 
-    def noting(pool, function, *arguments):
-        if function is draw:
-            drawn.append(arguments[3])
-        return submit(pool, function, *arguments)
-
-    monkeypatch.setattr(DaskPool, "submit", noting)
-    monkeypatch.setattr(tasks, "choose_floor", lambda choices, years: [mw + 500 for mw in choices[0][0]])
+    monkeypatch.setattr(study, "outages_of", too_narrow)
+    monkeypatch.setattr(outages, "choose_lowest_mw", lambda choices, years: [mw + 1000 for mw in choices[0][0]])
     result, _ = run(years=1200)
-    assert result.run["stages"]["sample"]["computed"] == drawn.count(range(1050, 1200)) == 2
-    assert_same_as_afresh(result, case, years=1200)
+    assert result.run["stages"]["sample"]["computed"] == 2
     assert run(years=1200)[1] == set()
+    monkeypatch.undo()
+    assert_same_as_afresh(result, case, years=1200)

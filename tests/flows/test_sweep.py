@@ -5,12 +5,10 @@ import pytest
 
 from tests.engine.cases import rows, studied, three_areas
 from tests.flows.small_case import NEIGHBOUR_TIE, write_small_case
-from tiebenefits.engine.pool import LocalPool
+from tiebenefits.flows.running import in_this_process
 from tiebenefits.flows.sweep import sweep
 from tiebenefits.schemas.errors import UnreachableTargetError
 from tiebenefits.tasks.outputs.folder import read_result, write_result
-from tiebenefits.tasks.study.runner import InMemory
-from tiebenefits.tasks.study.tasks import Context
 from tiebenefits.tasks.sweep.assumptions import find_assumption
 from tiebenefits.tasks.sweep.values import read_values
 
@@ -21,8 +19,8 @@ def small(**simulation):
 
 def swept(case, values, **what):
     assumption = find_assumption(case, **what)
-    with LocalPool(1) as pool:
-        return sweep(Context(InMemory(), pool), case, assumption, read_values(values.split(), assumption))
+    points = read_values(values.split(), assumption)
+    return in_this_process(lambda case, pool: sweep(case, pool, assumption, points), case, 1)
 
 
 def test_a_point_is_the_study_of_the_edited_case_and_its_change_is_paired():

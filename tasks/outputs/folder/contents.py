@@ -24,6 +24,8 @@ from tiebenefits.tasks.outputs.folder.formats import csv_bytes, json_bytes, parq
 from tiebenefits.tasks.outputs.folder.result import INPUTS, REPORT, RESULT_FORMAT, RUN, SUMMARY, WORKBOOK, Result
 from tiebenefits.tasks.outputs.folder.swap import locked, swap, when_settled
 from tiebenefits.tasks.outputs.folder.unchanged import files_made_from, sealed, source_digest
+from tiebenefits.tasks.outputs.folder.workbook import fits_excel, workbook_bytes
+from tiebenefits.tasks.outputs.report.page import render_page
 
 _PARQUET_ONLY = "replicates"
 
@@ -53,9 +55,6 @@ def write_result(result: Result, out: Path | str, *, reuse_files: bool = False) 
 
 
 def _render(result: Result) -> dict[str, bytes]:
-    from tiebenefits.tasks.outputs.folder.workbook import fits_excel, workbook_bytes
-    from tiebenefits.tasks.outputs.report.page import render_page
-
     summary = {**result.summary, "format": RESULT_FORMAT}
     sheets = {name: frame for name, frame in result.tables.items() if name != _PARQUET_ONLY and fits_excel(frame)}
     files = {SUMMARY: json_bytes(summary), WORKBOOK: workbook_bytes(summary, sheets)}

@@ -12,9 +12,10 @@ import pandas as pd
 
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import Problem
+from tiebenefits.tasks.inputs.canonical import canonical
 from tiebenefits.tasks.outputs.folder.result import Result
 from tiebenefits.tasks.outputs.report.model import Report
-from tiebenefits.tasks.runtime.store import digest, input_digest
+from tiebenefits.tasks.runtime.store import digest
 
 ReportMaker = Callable[[Case, Mapping[str, Any], Mapping[str, pd.DataFrame], Mapping[str, Any]], Report]
 
@@ -31,25 +32,23 @@ def build_result(
     report: ReportMaker | Report | None = None,
     warnings: Iterable[str] = (),
     stages: Mapping[str, Any] | None = None,
-    flow_run_id: object = None,
-    hashes: Mapping[str, str] | None = None,
 ) -> Result:
     """Complete a command's own figures with the case's name, note, warnings, input hashes and the versions in use.
 
     `kind` is the command's name. `report` is a `Report`, or a function of (case, summary, tables, run) such as
-    `study_report`. The case's own warnings are added to `warnings`. `hashes` has any `input_digest` already known.
+    `study_report`. The case's own warnings are added to `warnings`.
     """
     settings = case.settings
-    doubts = [*sorted(map(_without_place, case.warnings)), *summary.get("warnings", ()), *warnings]
+    concerns = [*sorted(map(_without_place, case.warnings)), *summary.get("warnings", ()), *warnings]
     common = {"kind": kind, "name": settings.name, "note": settings.note, "study_area": settings.study_area}
-    whole = {**common, **summary, "warnings": list(dict.fromkeys(doubts))}
+    whole = {**common, **summary, "warnings": list(dict.fromkeys(concerns))}
     given = {name: frame for name, frame in sorted(case.tables.items()) if len(frame)}
     sections = _sections(case)
     run = {
         "stages": dict(stages or {}),
-        "flow_run_id": None if flow_run_id is None else str(flow_run_id),
+        "flow_run_id": None,
         "versions": versions(),
-        "inputs": {name: (hashes or {}).get(name) or input_digest(name, frame) for name, frame in given.items()}
+        "inputs": {name: digest(canonical(name, frame)) for name, frame in given.items()}
         | {name: digest(values) for name, values in sections.items()},
         "settings": {
             f"{section}.{key}".removeprefix("settings.").removeprefix("general."): value

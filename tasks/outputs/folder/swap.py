@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 
 from tiebenefits.schemas.errors import InputError, ServiceError
 from tiebenefits.tasks.outputs.folder.result import INPUTS, SUMMARY
+from tiebenefits.tasks.runtime.files import move
 
 T = TypeVar("T")
 
@@ -100,4 +101,4 @@ def _summary_last(names: Iterable[str]) -> list[str]:
 
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    source.replace(target)
+    move(source, target)

@@ -1,5 +1,1 @@
-"""Runs the engine's jobs on Dask. Dask is imported on first use, and Prefect never."""
-
-from tiebenefits.tasks.runtime.cluster.pool import DaskPool
-
-__all__ = ["DaskPool"]
+"""Runs the engine's jobs on Dask. Nothing here imports Prefect, which the workers do without."""

@@ -4,25 +4,29 @@ import asyncio
 import gc
 import logging
 import multiprocessing
+import os
 import signal
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from importlib.machinery import ModuleSpec
-from multiprocessing import resource_tracker
 from typing import Any
 
 import dask
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Security
 
 from tiebenefits.schemas.errors import ServiceError
 from tiebenefits.tasks.runtime.code_version import WORKER_PACKAGES, code_version
+from tiebenefits.tasks.runtime.environment import environment
+from tiebenefits.tasks.runtime.faults import root_cause
+from tiebenefits.tasks.runtime.signals import shield_children_from_ctrl_c
 
 CONNECT_SECONDS = 10
 
-_CLIENT_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "100GB"}
-_LOCAL_SETTINGS = {
+_SETTINGS = {
+    "distributed.admin.large-graph-warning-threshold": "100GB",
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.scheduler.work-stealing-interval": "500ms",
@@ -30,6 +34,42 @@ _LOCAL_SETTINGS = {
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
     "distributed.worker.preload": [__name__],
 }
+
+
+class _Borrowed:
+    """The process's own settings, changed for Dask while any of our pools is open, and then put back."""
+
+    def __init__(self) -> None:
+        self._lock, self._pools, self._undo = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._pools += 1
+            if self._pools == 1:
+                self._change()
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._pools -= 1
+            if self._pools == 0:
+                self._undo.close()
+
+    def _change(self) -> None:
+        # Dask sets these in the process that starts the workers, and leaves them.
+        names = dask.config.get("distributed.nanny.pre-spawn-environ", {}).keys() | {"PYTHONHASHSEED"}
+        self._undo.enter_context(environment({name: os.environ.get(name) for name in names}))
+        self._undo.enter_context(dask.config.set(_SETTINGS))
+        # Faults reach the user as errors and in the run's log. Dask's own account of them is pages of tracebacks.
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):
+            self._undo.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
+        # A new process imports the main module again: all of Prefect in a served run, or a user's whole script.
+        main = sys.modules["__main__"]
+        self._undo.callback(setattr, main, "__spec__", getattr(main, "__spec__", None))
+        main.__spec__ = ModuleSpec("__main__", None)
+
+
+_borrowed = _Borrowed()
 
 
 def dask_setup(worker: Any) -> None:
@@ -40,18 +80,19 @@ def dask_setup(worker: Any) -> None:
 
 
 def start_local(workers: int, stack: ExitStack) -> Client:
-    _quieten()
-    dask.config.set(_LOCAL_SETTINGS)
-    _hide_main_module(stack)
-    _block_ctrl_c()
+    stack.enter_context(_borrowed)
+    shield_children_from_ctrl_c()
     scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="tiebenefits-", ignore_cleanup_errors=True))
+    encrypted = dask.config.get("distributed.comm.require-encryption", False)
     try:
         cluster = LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
             processes=True,
             host="127.0.0.1",
-            protocol="tcp://",
+            protocol="tls://" if encrypted else "tcp://",
+            # Keys made for this run: those in Dask's settings may be a client's alone.
+            security=Security.temporary() if encrypted else Security(),
             dashboard_address="127.0.0.1:0",
             scheduler_kwargs={"dashboard": False},
             # Under a limit, a worker near it would pause for ever, since the blocks that it holds stay in use.
@@ -60,25 +101,14 @@ def start_local(workers: int, stack: ExitStack) -> Client:
             silence_logs=logging.CRITICAL,
             death_timeout=120,
         )
-    except (RuntimeError, OSError) as error:
-        raise ServiceError(f"the local Dask workers did not start ({error.__cause__ or error}).") from error
-    stack.callback(cluster.close)
-    stack.callback(cluster.sync, _stop_workers, cluster)
-    return stack.enter_context(Client(cluster, set_as_default=False))
-
-
-def _block_ctrl_c() -> None:
-    """Workers inherit this from the pool's own thread, which covers the seconds before `dask_setup` runs."""
-    if sys.platform != "win32":
-        resource_tracker.ensure_running()  # Starting it later would lift the block.
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-
-
-def _hide_main_module(stack: ExitStack) -> None:
-    """A new process imports the main module again: all of Prefect in a served run, or a user's whole script."""
-    main = sys.modules["__main__"]
-    stack.callback(setattr, main, "__spec__", getattr(main, "__spec__", None))
-    main.__spec__ = ModuleSpec("__main__", None)
+        stack.callback(cluster.close)
+        stack.callback(cluster.sync, _stop_workers, cluster)
+        return stack.enter_context(Client(cluster, set_as_default=False))
+    except Exception as error:
+        raise ServiceError(
+            f"the local Dask workers did not start ({root_cause(error)}). Check Dask's settings, in DASK_ variables "
+            "and in its configuration folder."
+        ) from error
 
 
 async def _stop_workers(cluster: LocalCluster) -> None:
@@ -88,12 +118,12 @@ async def _stop_workers(cluster: LocalCluster) -> None:
 
 
 def connect(address: str, stack: ExitStack) -> Client:
-    _quieten()
+    stack.enter_context(_borrowed)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
+    except Exception as error:
         raise ServiceError(
-            f"cannot reach the Dask scheduler at {address} ({error}). "
+            f"cannot reach the Dask scheduler at {address} ({root_cause(error)}). "
             "Check the address, or leave out --scheduler to use this machine."
         ) from error
     stack.callback(client.close)
@@ -105,13 +135,6 @@ def connect(address: str, stack: ExitStack) -> Client:
         ) from error
     _check_versions(client)
     return client
-
-
-def _quieten() -> None:
-    # Faults reach the user as errors and in the run's log. Dask's own account of them is pages of tracebacks.
-    dask.config.set(_CLIENT_SETTINGS)
-    for name in ("distributed", "distributed.client", "tornado.application"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 def _version_probe() -> Callable[[], str | None]:

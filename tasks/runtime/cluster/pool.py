@@ -9,16 +9,17 @@ import time
 import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
+
+import cloudpickle
+from distributed import Client, Future, KilledWorker
 
 from tiebenefits.engine.pool import available_cores
 from tiebenefits.schemas.errors import ServiceError
+from tiebenefits.tasks.runtime.cluster.connection import connect, start_local
 from tiebenefits.tasks.runtime.cluster.jobs import reschedule_stranded, run_job, unchanged
 from tiebenefits.tasks.runtime.code_version import WORKER_PACKAGES, code_version
 from tiebenefits.tasks.runtime.faults import PassingError
-
-if TYPE_CHECKING:
-    from distributed import Client, Future
 
 NO_WORKERS_SECONDS = 30
 POLL_SECONDS = 0.25
@@ -26,7 +27,7 @@ POLL_SECONDS = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Handle:
-    future: "Future"
+    future: Future
     is_result: bool  # False for a value from `put`, which any worker may copy
 
 
@@ -46,7 +47,7 @@ class DaskPool:
         self._closed = False
         self._turns = itertools.count()
         self._last_put: tuple[Any, Handle] | None = None
-        self._unwatched: list[Handle] = []
+        self.kept: dict[Any, Any] = {}
         self._slots: list[str] = []  # a worker's address for each of its threads
         self._workers_lost = False
 
@@ -67,7 +68,7 @@ class DaskPool:
         self._client()
         return len(self._slots)
 
-    def warm_up(self) -> None:
+    def start(self) -> None:
         """Start or connect in the background. A failure is raised at first use."""
         with self._lock:
             self._refuse_if_closed()
@@ -90,14 +91,8 @@ class DaskPool:
         results = iter(self._collect(futures) if futures else [])
         return [next(results).value if isinstance(handle, Handle) else handle for handle in handles]
 
-    def leave_running(self, handles: Sequence[Handle]) -> None:
-        """Dask would drop a job whose handle nobody keeps."""
-        self._unwatched.extend(handles)
-
-    def _open(self, connection: "concurrent.futures.Future[Client]") -> None:
+    def _open(self, connection: concurrent.futures.Future[Client]) -> None:
         try:
-            from tiebenefits.tasks.runtime.cluster.connection import connect, start_local
-
             if self._scheduler is None:
                 client = start_local(self._local_workers, self._stack)
             else:
@@ -107,8 +102,8 @@ class DaskPool:
         except BaseException as error:
             connection.set_exception(error)
 
-    def _client(self) -> "Client":
-        self.warm_up()
+    def _client(self) -> Client:
+        self.start()
         assert self._connection is not None
         while not concurrent.futures.wait([self._connection], POLL_SECONDS).done:
             self._refuse_if_closed()
@@ -120,7 +115,7 @@ class DaskPool:
         if self._closed:
             raise concurrent.futures.CancelledError("the run has ended")
 
-    def _check(self, client: "Client") -> None:
+    def _check(self, client: Client) -> None:
         self._refuse_if_closed()
         if client.status == "connecting":
             raise PassingError(self._lost_scheduler())
@@ -131,9 +126,7 @@ class DaskPool:
         where = f" at {self._scheduler}" if self._scheduler else ""
         return f"the connection to the Dask scheduler{where} was lost. Finished work is kept, so run again."
 
-    def _submit(self, function: Callable[..., Any], arguments: Sequence[Any]) -> "Future":
-        import cloudpickle
-
+    def _submit(self, function: Callable[..., Any], arguments: Sequence[Any]) -> Future:
         client = self._client()
         handles = {place: value for place, value in enumerate(arguments) if isinstance(value, Handle)}
         plain = [None if place in handles else value for place, value in enumerate(arguments)]
@@ -152,9 +145,7 @@ class DaskPool:
             **placement,
         )
 
-    def _collect(self, futures: "list[Future]") -> list[Any]:
-        from distributed import KilledWorker
-
+    def _collect(self, futures: list[Future]) -> list[Any]:
         client = self._client()
         pending = asyncio.run_coroutine_threadsafe(_gather(client, futures), client.loop.asyncio_loop)  # type: ignore[union-attr]
         try:
@@ -174,7 +165,7 @@ class DaskPool:
             raise error
         return results
 
-    def _watch(self, client: "Client", pending: concurrent.futures.Future) -> None:
+    def _watch(self, client: Client, pending: concurrent.futures.Future) -> None:
         """Wait, but not for work that nobody is left to do."""
         staffed = asked = time.monotonic()
         while not concurrent.futures.wait([pending], POLL_SECONDS).done:
@@ -188,14 +179,14 @@ class DaskPool:
                 if self._workers_lost:
                     client.run_on_scheduler(reschedule_stranded)
 
-    def _count_slots(self, client: "Client") -> int:
+    def _count_slots(self, client: Client) -> int:
         threads = client.sync(client.scheduler.ncores, callback_timeout=NO_WORKERS_SECONDS)
         self._workers_lost |= not threads.keys() >= set(self._slots)
         self._slots = [address for address, count in threads.items() for _ in range(count)] or self._slots
         return sum(threads.values())
 
 
-async def _gather(client: "Client", futures: "list[Future]") -> tuple[BaseException | None, list[Any]]:
+async def _gather(client: Client, futures: list[Future]) -> tuple[BaseException | None, list[Any]]:
     # Dask reports lost work as a cancellation, which would otherwise pass for our own.
     try:
         return None, await client.gather(futures, asynchronous=True)

@@ -6,17 +6,18 @@ from typing import Any
 from uuid import UUID
 
 from filelock import FileLock, Timeout
+from prefect import get_client
+from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
+from prefect.runtime import flow_run
+from prefect.states import Crashed
 
-from tiebenefits.tasks.runtime.server.settings import prefect_folder
+from tiebenefits.tasks.runtime.environment import prefect_folder
 
 
 @contextlib.contextmanager
-def marked_running(flow_run_id: str | None) -> Iterator[None]:
+def marked_running() -> Iterator[None]:
     """Hold a lock that the system releases if this process dies, and leave a marker that it does not remove."""
-    if flow_run_id is None:
-        yield
-        return
-    marker = prefect_folder() / "running" / f"{flow_run_id}.run"
+    marker = prefect_folder() / "running" / f"{flow_run.id}.run"
     marker.parent.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(Timeout):  # An outer block in this flow has it already.
@@ -41,10 +42,6 @@ def close_abandoned_runs() -> None:
 
 
 def _mark_crashed(flow_run_id: UUID) -> None:
-    from prefect import get_client
-    from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
-    from prefect.states import Crashed
-
     def crashed() -> Any:
         return Crashed(message="The process was killed. Finished work is kept, and another run resumes from it.")
 

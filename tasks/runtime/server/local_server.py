@@ -10,13 +10,20 @@ import urllib.request
 from pathlib import Path
 from typing import Self
 
+import psutil
+
 from tiebenefits.schemas.errors import ServiceError
-from tiebenefits.tasks.runtime.server.settings import NO_ANALYTICS, prefect_folder
+from tiebenefits.tasks import NO_ANALYTICS
+from tiebenefits.tasks.runtime.environment import home, prefect_folder
 
 FORMAT = 1
 START_SECONDS = 300
 STOP_SECONDS = 20
 LOG_BYTES = 1_000_000
+DATABASE = "prefect.db"
+
+# Start-up makes millions of objects that all stay, so it does not look for garbage until it is done.
+_PROGRAM = f"import gc; gc.disable(); from {__package__}.server_process import main; main({{port}}, {{lasting}})"
 
 _SERVER_DEFAULTS = {
     **NO_ANALYTICS,
@@ -41,8 +48,6 @@ def lasting_server_url() -> str | None:
     try:
         record = json.loads(address_file().read_bytes())
         api_url = f"http://127.0.0.1:{int(record['port'])}/api"
-        import psutil
-
         # After a crash the file remains, and something else may have taken the port.
         if record["format"] != FORMAT or not psutil.pid_exists(record["pid"]):
             return None
@@ -62,33 +67,25 @@ class LocalServer:
         self.lasting = port is not None
         self.log = prefect_folder() / "server.log"
         self._port = port or 0
-        self._answered = threading.Event()
-        self._ready = False
+        self._answer = ""  # the port, once it serves
+        self._listening = threading.Thread(target=self._listen, daemon=True)
 
     def __enter__(self) -> Self:
         self.log.parent.mkdir(parents=True, exist_ok=True)
-        module = "tiebenefits.tasks.runtime.server.server_process"
         with self.log.open("wb" if self.log.exists() and self.log.stat().st_size > LOG_BYTES else "ab") as log:
             self._log_start = log.tell()
             # In a group of its own it misses Ctrl-C, and so can record the interrupted run.
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", module, str(self._port), "lasting" if self.lasting else "temporary"],
+                [sys.executable, "-P", "-c", _PROGRAM.format(port=self._port, lasting=self.lasting)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 cwd=self.log.parent,
-                env=_server_environment(),
+                env=_server_environment(self.lasting),
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
-        port = self._read_line()
-        if not port.isdigit():
-            self.__exit__()
-            if port == "taken":
-                raise ServiceError(f"port {self._port} is in use, or not allowed. Choose another with --port.")
-            raise self._failure()
-        self.api_url = f"http://127.0.0.1:{port}/api"
-        threading.Thread(target=self._await_ready, daemon=True).start()
+        self._listening.start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -101,42 +98,50 @@ class LocalServer:
             self._process.kill()
             self._process.wait()
 
-    def wait(self) -> None:
-        if not self._answered.is_set():
+    def wait(self) -> str:
+        """The address of its API, once it serves."""
+        if self._listening.is_alive():
             print("Starting Prefect" + ("" if self.lasting else " (`tiebenefits ui` saves this wait)"), file=sys.stderr)
-        # Short waits, because Windows delivers Ctrl-C only between them.
         for _ in range(5 * START_SECONDS):
-            if self._answered.wait(0.2):
-                break
+            self._listening.join(0.2)  # Short waits, because Windows delivers Ctrl-C only between them.
         self.check()
+        return f"http://127.0.0.1:{self._answer}/api"
 
     def check(self) -> None:
-        if not self._ready or self._process.poll() is not None:
-            raise self._failure()
+        if self._answer == "taken":
+            raise ServiceError(f"port {self._port} is in use, or not allowed. Choose another with --port.")
+        if not self._answer.isdigit() or self._process.poll() is not None:
+            lines = self.log.read_bytes()[self._log_start :].decode(errors="replace").splitlines()
+            cause = next((line.strip() for line in reversed(lines) if "Error" in line), "it gave no reason")
+            raise ServiceError(
+                f"the local Prefect server {'stopped' if self._answer else 'did not start'} ({cause[:300]}). See "
+                f"{self.log}. Deleting that folder resets the history of runs, and loses no results."
+            )
 
-    def _read_line(self) -> str:
+    def _listen(self) -> None:
         assert self._process.stdout is not None
-        return self._process.stdout.readline().decode().strip()
-
-    def _await_ready(self) -> None:
-        assert self._process.stdout is not None
-        with self._process.stdout:
-            self._ready = self._read_line() == "ready"
-        self._answered.set()
-
-    def _failure(self) -> ServiceError:
-        lines = self.log.read_bytes()[self._log_start :].decode(errors="replace").splitlines()
-        cause = next((line.strip() for line in reversed(lines) if "Error" in line), "it gave no reason")
-        return ServiceError(
-            f"the local Prefect server {'stopped' if self._ready else 'did not start'} ({cause[:300]}). See "
-            f"{self.log}, and check that the disk has room. Deleting that folder resets the history of runs, and "
-            "loses no results."
-        )
+        with self._process.stdout as answers:
+            self._answer = answers.readline().decode().strip()
 
 
-def _server_environment() -> dict[str, str]:
-    folder = prefect_folder()
+def _server_environment(lasting: bool) -> dict[str, str]:
     # The user's settings for other servers, such as a database or a password, are not meant for this one.
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
     chosen = {name: os.environ.get(name, value) for name, value in _SERVER_DEFAULTS.items()}
-    return inherited | chosen | {"PREFECT_HOME": str(folder), "TIEBENEFITS_HOME": str(folder.parent)}
+    direct = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"]))
+    fixed = {
+        "TIEBENEFITS_HOME": str(home()),
+        "PREFECT_HOME": str(prefect_folder()),
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": database_url(DATABASE),
+        "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        "PREFECT_SERVER_UI_ENABLED": str(lasting),
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(prefect_folder() / "ui"),
+        "PREFECT_API_BLOCKS_REGISTER_ON_START": str(lasting),
+    }
+    return inherited | chosen | fixed | {"NO_PROXY": direct, "no_proxy": direct}
+
+
+def database_url(name: str) -> str:
+    """Of a file in the server's working folder. In a whole path, % and ? would be read as parts of a URL."""
+    return f"sqlite+aiosqlite:///{name}"

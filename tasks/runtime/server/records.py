@@ -1,72 +1,86 @@
-"""Task records reach the server as events, some time after the task. These make sure that none is lost at exit."""
+"""Task records reach the server as events, over a WebSocket and some time after the task. None is lost in silence."""
 
+import asyncio
+import contextvars
 import sys
-import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+
+import httpx
+from prefect.events.clients import get_events_client
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
+from prefect.runtime import flow_run
+from prefect.settings import get_current_settings
+
+from tiebenefits.tasks.runtime.faults import root_cause
+from tiebenefits.tasks.runtime.ui import log
 
 PATIENCE_SECONDS = 20
 
-_expected: Counter[str] = Counter()
-_unfinished: set[object] = set()
-_changed = threading.Condition()
+_expected: Counter[str] = Counter()  # the tasks that this process has run, by flow run
+
+
+def expect_task_run() -> None:
+    _expected[flow_run.id] += 1
 
 
 @contextmanager
-def expecting_task_run(flow_run_id: str | None) -> Iterator[None]:
-    ticket = object()
-    with _changed:
-        _unfinished.add(ticket)
-        _expected.update(filter(None, [flow_run_id]))
-    try:
+def checking_events() -> Iterator[None]:
+    """Warn if the flow's tasks cannot reach the UI. The check runs beside them, since a proxy may leave it hanging."""
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(contextvars.copy_context().run, _check_events)
         yield
-    finally:
-        with _changed:
-            _unfinished.remove(ticket)
-            _changed.notify_all()
 
 
-def take_expected() -> dict[str, int]:
-    """The number of tasks in each flow run, once those that a failed flow left on their threads have ended."""
-    with _changed:
-        _changed.wait_for(lambda: not _unfinished, PATIENCE_SECONDS)
-        expected = dict(_expected)
-        _expected.clear()
-    return expected
+def _check_events() -> None:
+    async def connect() -> None:
+        async with asyncio.timeout(PATIENCE_SECONDS), get_events_client(reconnection_attempts=1):
+            pass
+
+    try:
+        if get_current_settings().api.url:
+            asyncio.run(connect())
+    except Exception as error:
+        _warn(
+            "this run's tasks will be missing from the Prefect UI, because no WebSocket could be opened to the server "
+            f"({root_cause(error)}). A proxy between here and there must allow WebSockets."
+        )
 
 
-def send_queued() -> None:
-    """Send the events and log lines that this process still holds."""
-    if "prefect.flow_engine" in sys.modules:
-        from prefect.events.worker import EventsWorker
-        from prefect.logging.handlers import APILogWorker
+def deliver_records(*, wait_for_server: bool) -> None:
+    """Send what this process still holds. A server that is about to be stopped is given time to write it down."""
+    EventsWorker.drain_all(timeout=PATIENCE_SECONDS, at_exit=False)
+    APILogWorker.drain_all(timeout=PATIENCE_SECONDS, at_exit=False)
+    if wait_for_server and _expected and not _all_recorded():
+        _warn("Prefect's history lacks some of this run's tasks.")
+    _expected.clear()
 
-        EventsWorker.drain_all(timeout=PATIENCE_SECONDS, at_exit=False)
-        APILogWorker.drain_all(timeout=PATIENCE_SECONDS, at_exit=False)
 
-
-def wait_until_recorded(api_url: str, expected: dict[str, int]) -> None:
-    """Wait until a local server has every task's final state, for as long as it keeps making headway."""
-    import httpx
-
+def _all_recorded() -> bool:
+    """Wait for every task's final state, for as long as the server keeps making headway."""
+    api_url = str(get_current_settings().api.url)
     query = {
-        "flow_runs": {"id": {"any_": list(expected)}},
+        "flow_runs": {"id": {"any_": list(_expected)}},
         "task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]}}},
     }
     recorded, deadline = 0, time.monotonic() + PATIENCE_SECONDS
-    with httpx.Client(trust_env=False, timeout=PATIENCE_SECONDS) as client:
-        while time.monotonic() < deadline:
+    with httpx.Client(base_url=api_url, trust_env=False, timeout=PATIENCE_SECONDS) as client:
+        while recorded < _expected.total() and time.monotonic() < deadline:
+            time.sleep(0.05)
             try:
-                count = client.post(f"{api_url}/task_runs/count", json=query).raise_for_status().json()
-            except httpx.HTTPStatusError:
-                count = recorded
+                answer = client.post("/task_runs/count", json=query)
             except httpx.TransportError:
                 break
-            if count >= sum(expected.values()):
-                return
-            if count > recorded:
-                recorded, deadline = count, time.monotonic() + PATIENCE_SECONDS
-            time.sleep(0.1)
-    print("Warning: Prefect's history lacks some of this run's tasks. The results are not affected.", file=sys.stderr)
+            if answer.is_success and answer.json() > recorded:
+                recorded, deadline = answer.json(), time.monotonic() + PATIENCE_SECONDS
+    return recorded >= _expected.total()
+
+
+def _warn(text: str) -> None:
+    message = f"Warning: {text} The results are not affected."
+    print(message, file=sys.stderr, flush=True)
+    log(message, warning=True)

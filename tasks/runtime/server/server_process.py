@@ -1,4 +1,4 @@
-"""The program that `LocalServer` starts. It prints its port at once, and "ready" when it can serve."""
+"""The program that `LocalServer` starts. It prints its port when it can serve."""
 
 import asyncio
 import contextlib
@@ -14,8 +14,21 @@ import zlib
 from importlib.metadata import version
 from pathlib import Path
 
-from tiebenefits.tasks.runtime.server.local_server import FORMAT, STOP_SECONDS, address_file
-from tiebenefits.tasks.runtime.server.settings import prefect_folder
+import uvicorn
+from filelock import FileLock
+from prefect.server.api.server import create_app
+from prefect.server.database import provide_database_interface
+from prefect.server.database.configurations import AioSqliteConfiguration
+from prefect.server.database.dependencies import temporary_database_config
+from prefect.settings import temporary_settings
+
+from tiebenefits.tasks.runtime.environment import prefect_folder
+from tiebenefits.tasks.runtime.files import move
+from tiebenefits.tasks.runtime.server.local_server import DATABASE, FORMAT, STOP_SECONDS, address_file, database_url
+
+if sys.platform == "win32":
+    import _winapi
+    import msvcrt
 
 
 class _Lifeline:
@@ -29,9 +42,6 @@ class _Lifeline:
     def _watch(self) -> None:
         if sys.platform == "win32":
             # A blocking read of a pipe would hold up the loading of libraries on other threads.
-            import _winapi
-            import msvcrt
-
             with contextlib.suppress(OSError):
                 while True:
                     _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))
@@ -54,16 +64,8 @@ def _listen(port: int) -> socket.socket:
     return listener
 
 
-def _database_url(path: Path) -> str:
-    return f"sqlite+aiosqlite:///{path}"
-
-
 def _migrate(path: Path, stamp: int) -> None:
-    from prefect.server.database import provide_database_interface
-    from prefect.server.database.configurations import AioSqliteConfiguration
-    from prefect.server.database.dependencies import temporary_database_config
-
-    with temporary_database_config(AioSqliteConfiguration(connection_url=_database_url(path))):
+    with temporary_database_config(AioSqliteConfiguration(connection_url=database_url(path.name))):
         asyncio.run(provide_database_interface().create_db())
     with contextlib.closing(sqlite3.connect(path, timeout=60)) as connection:
         connection.execute(f"PRAGMA user_version = {stamp}")
@@ -71,8 +73,6 @@ def _migrate(path: Path, stamp: int) -> None:
 
 def _prepare_database(database: Path, lifeline: _Lifeline) -> None:
     """Bring the database up to this version of Prefect, one process at a time, and only when it needs it."""
-    from filelock import FileLock
-
     stamp = zlib.crc32(version("prefect").encode()) >> 1
     with FileLock(database.with_suffix(".lock")):
         if not database.exists():
@@ -92,16 +92,13 @@ def _create_database(database: Path, stamp: int) -> None:
     _migrate(draft, stamp)
     with contextlib.closing(sqlite3.connect(draft)) as connection:
         connection.execute("VACUUM INTO ?", [str(whole)])
-    whole.replace(database)
+    move(whole, database)
     for leftover in database.parent.glob("draft.db*"):
         with contextlib.suppress(OSError):
             leftover.unlink()
 
 
 async def _serve(listener: socket.socket, lasting: bool, lifeline: _Lifeline) -> None:
-    import uvicorn
-    from prefect.server.api.server import create_app
-
     app = create_app(ephemeral=not lasting, final=True)
     config = uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=2, timeout_keep_alive=60)
     server = uvicorn.Server(config)
@@ -117,7 +114,7 @@ async def _serve(listener: socket.socket, lasting: bool, lifeline: _Lifeline) ->
             record = {"format": FORMAT, "port": listener.getsockname()[1], "pid": os.getpid()}
             address_file().write_text(json.dumps(record))
         with contextlib.suppress(OSError):
-            print("ready", flush=True)
+            print(listener.getsockname()[1], flush=True)
         os.dup2(2, 1)
         while not (serving.done() or lifeline.cut.is_set()):
             await asyncio.sleep(0.05)
@@ -129,26 +126,10 @@ async def _serve(listener: socket.socket, lasting: bool, lifeline: _Lifeline) ->
 
 
 def main(port: int, lasting: bool) -> None:
-    listener = _listen(port)
+    listener, lifeline = _listen(port), _Lifeline()
     port = listener.getsockname()[1]
-    print(port, flush=True)
-    lifeline = _Lifeline()
-    gc.disable()  # Start-up makes millions of objects that all stay.
-    database = prefect_folder() / "prefect.db"
-    os.environ.update(
-        PREFECT_API_URL=f"http://127.0.0.1:{port}/api",
-        PREFECT_SERVER_UI_API_URL="/api",
-        PREFECT_SERVER_UI_ENABLED=str(lasting),
-        PREFECT_SERVER_UI_STATIC_DIRECTORY=str(prefect_folder() / "ui"),
-        PREFECT_SERVER_DATABASE_CONNECTION_URL=_database_url(database),
-        PREFECT_SERVER_DATABASE_MIGRATE_ON_START="false",
-        PREFECT_API_BLOCKS_REGISTER_ON_START=str(lasting),
-        # Otherwise any web page that the user opens could read the results and start runs.
-        PREFECT_SERVER_CORS_ALLOWED_ORIGINS=f"http://127.0.0.1:{port},http://localhost:{port}",
-    )
-    _prepare_database(database, lifeline)
-    asyncio.run(_serve(listener, lasting, lifeline))
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]), lasting=sys.argv[2] == "lasting")
+    _prepare_database(prefect_folder() / DATABASE, lifeline)
+    # Without these origins, any web page that the user opens could read the results and start runs.
+    origins = f"http://127.0.0.1:{port},http://localhost:{port}"
+    with temporary_settings({"api.url": f"http://127.0.0.1:{port}/api", "server.api.cors_allowed_origins": origins}):
+        asyncio.run(_serve(listener, lasting, lifeline))

@@ -1,141 +1,103 @@
 """Gives a command a Prefect server: the user's own, the one from `tiebenefits ui`, or else a temporary one."""
 
-import atexit
-import gc
-import re
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+import httpx
+from prefect import get_client
+from prefect.settings import get_current_settings, temporary_settings
 
 from tiebenefits.schemas.errors import ServiceError
-from tiebenefits.tasks.runtime.server import records, settings
+from tiebenefits.tasks.runtime.environment import environment
+from tiebenefits.tasks.runtime.faults import causes, root_cause, without_password
+from tiebenefits.tasks.runtime.server.abandoned import close_abandoned_runs
 from tiebenefits.tasks.runtime.server.local_server import LocalServer, lasting_server_url
-from tiebenefits.tasks.runtime.server.postponed import postpone_unused_modules
+from tiebenefits.tasks.runtime.server.records import deliver_records
 
 CONNECT_SECONDS = 10
+_CREDENTIALS = (
+    "Set PREFECT_API_AUTH_STRING to user:password for a server of your own, or PREFECT_API_KEY for Prefect Cloud. "
+    "If one is set, check it."
+)
+_ADVICE = {
+    401: _CREDENTIALS,
+    403: f"{_CREDENTIALS} A proxy may also have refused it.",
+    404: "Check PREFECT_API_URL, which usually ends in /api.",
+    407: "Give the proxy a user and password in HTTPS_PROXY, or name the server in NO_PROXY.",
+}
 
 
-@dataclass
 class Server:
-    api_url: str
-    started: LocalServer | None = None  # None for a server that was running already
-    answered: bool = False
+    """`started` is None for one that was running already."""
 
-    @property
-    def temporary(self) -> bool:
-        return self.started is not None and not self.started.lasting
+    def __init__(self, api_url: str | None, started: LocalServer | None, stack: ExitStack) -> None:
+        self.api_url, self.started, self._stack = api_url or "", started, stack
 
     @property
     def ui_url(self) -> str:
-        from prefect.settings import get_current_settings
+        chosen = None if self.started else get_current_settings().ui_url
+        return without_password(chosen or self.api_url.removesuffix("/api"))
 
-        return _without_password(get_current_settings().ui_url or self.api_url.removesuffix("/api"))
-
-    def wait(self) -> None:
-        """Return once flows can run, or raise ServiceError."""
-        # This import takes seconds, which are free while a server starts.
-        from prefect import flow_engine  # noqa: F401
-
-        from tiebenefits.tasks.runtime.server.abandoned import close_abandoned_runs
-
-        _resume_collecting_garbage()
+    def wait(self, meanwhile: Callable[[], object] = lambda: None) -> None:
+        """Return once flows can run. `meanwhile` is called if there is a wait, so that bad input is found sooner."""
         if self.started is not None:
-            self.started.wait()
-        elif not self.answered:
+            meanwhile()
+            self.api_url = self.started.wait()
+        if urlsplit(self.api_url).hostname in ("127.0.0.1", "localhost", "::1"):
+            # A company's proxy cannot reach this machine, and a command talks to no other server over HTTP.
+            self._stack.enter_context(environment({"NO_PROXY": "*", "no_proxy": "*"}))
+        if self.api_url != get_current_settings().api.url:
+            self._stack.enter_context(temporary_settings({"api.url": self.api_url}, restore_defaults=["ui_url"]))
+        else:
             self._greet()
+        self._stack.callback(deliver_records, wait_for_server=self.started is not None)
         close_abandoned_runs()
 
     def _greet(self) -> None:
-        import httpx
-        from prefect import get_client
-        from prefect.context import SettingsContext, get_settings_context
-
-        # Not `temporary_settings`, which reads and checks every setting again.
-        usual = get_settings_context()
-        at_once = usual.settings.client.model_copy(update={"max_retries": 0, "server_version_check_enabled": False})
         try:
             with (
-                SettingsContext(profile=usual.profile, settings=usual.settings.model_copy(update={"client": at_once})),
+                temporary_settings({"client.max_retries": 0, "client.server_version_check_enabled": False}),
                 get_client(sync_client=True, httpx_settings={"timeout": CONNECT_SECONDS}) as client,
             ):
-                client.hello()
-        except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, ValueError) as error:
-            raise ServiceError(
-                f"cannot reach the Prefect server at {_without_password(self.api_url)} ({_cause(error)}). Start it, or "
-                "remove PREFECT_API_URL from the environment and the Prefect profile to run without it."
+                client.read_flows(limit=1)  # A greeting may need no password, and this does.
+        except Exception as error:
+            raise self.refusal(error) or ServiceError(
+                f"cannot reach the Prefect server at {without_password(self.api_url)} ({root_cause(error)}). Start it, "
+                "or remove PREFECT_API_URL from the environment and the Prefect profile to run without it."
             ) from error
+
+    def refusal(self, error: Exception) -> ServiceError | None:
+        """What to say of a server that is there, but will not serve this client."""
+        cause = root_cause(error)
+        statuses = [one.response.status_code for one in causes(error) if isinstance(one, httpx.HTTPStatusError)]
+        if statuses and statuses[0] in _ADVICE:
+            fault = f"answered {statuses[0]} {httpx.codes.get_reason_phrase(statuses[0])}. {_ADVICE[statuses[0]]}"
+        elif "CERTIFICATE_VERIFY_FAILED" in cause:
+            fault = f"is not trusted ({cause}). Set PREFECT_API_SSL_CERT_FILE to your company's certificates."
+        elif any(isinstance(one, httpx.ProxyError) for one in causes(error)):
+            fault = f"lies behind a proxy that refused the connection ({cause}). {_ADVICE[407]}"
+        else:
+            return None
+        return ServiceError(f"the Prefect server at {without_password(self.api_url)} {fault}")
 
 
 @contextmanager
-def prefect_session(*, lasting_port: int | None = None) -> Iterator[Server]:
-    """Enter this before importing Prefect, and call `wait()` on its value before running a flow.
+def prefect_server(*, lasting_port: int | None = None) -> Iterator[Server]:
+    """Call `wait` on its value before running a flow. A server that has to be started does so in the background.
 
-    A server that has to be started does so in the background, and is stopped on leaving. With `lasting_port`, it has
-    the UI and the scheduler, and other commands find it.
+    That one is stopped on leaving. With `lasting_port` it has the UI and the scheduler, and other commands find it.
     """
-    settings.apply(settings.client_defaults())
-    postpone_unused_modules()
     with ExitStack() as stack:
-        _pause_collecting_garbage(stack)
-        if api_url := settings.configured_api_url():
-            server = Server(api_url)
-        else:
-            if api_url := lasting_server_url():
-                server = Server(api_url, answered=True)
-            else:
-                started = stack.enter_context(LocalServer(lasting_port))
-                server = Server(started.api_url, started)
-            stack.enter_context(settings.applied(settings.local_server_settings(server.api_url)))
-        stack.callback(_deliver_records, server)
+        api_url = get_current_settings().api.url or lasting_server_url()
+        server = Server(api_url, None if api_url else stack.enter_context(LocalServer(lasting_port)), stack)
         try:
             yield server
         except Exception as error:
-            if _is_server_failure(error):
-                raise ServiceError(_failure_message(server, error)) from error
-            raise
-
-
-def _pause_collecting_garbage(stack: ExitStack) -> None:
-    """Imports make a million lasting objects. Searching them for cycles, then and at exit, is a quarter of a rerun."""
-    stack.callback(gc.set_threshold, *gc.get_threshold())
-    stack.callback(gc.enable)
-    gc.set_threshold(200_000)
-    gc.disable()
-    atexit.register(gc.freeze)
-
-
-def _resume_collecting_garbage() -> None:
-    if not gc.isenabled():
-        gc.freeze()
-        gc.enable()
-
-
-def _deliver_records(server: Server) -> None:
-    expected = records.take_expected()
-    records.send_queued()
-    if expected and server.started is not None:
-        records.wait_until_recorded(server.api_url, expected)
-
-
-def _is_server_failure(error: BaseException | None) -> bool:
-    if error is None or isinstance(error, ServiceError) or "httpx" not in sys.modules:
-        return False
-    return isinstance(error, sys.modules["httpx"].HTTPError) or _is_server_failure(error.__cause__)
-
-
-def _failure_message(server: Server, error: Exception) -> str:
-    hint = "" if server.started is None else f" Is the disk full? Its log is {server.started.log}."
-    return (
-        f"the Prefect server at {_without_password(server.api_url)} failed during the run ({_cause(error)}).{hint} "
-        "Finished work is kept, so run again once it is mended."
-    )
-
-
-def _cause(error: BaseException) -> str:
-    text = str(error.__cause__ or error) or type(error).__name__
-    return _without_password(text.splitlines()[0])
-
-
-def _without_password(text: str) -> str:
-    return re.sub(r"//[^/@\s]*@", "//", text)
+            if isinstance(error, ServiceError) or not any(isinstance(one, httpx.HTTPError) for one in causes(error)):
+                raise
+            log = f" Its log is {server.started.log}." if server.started else ""
+            raise server.refusal(error) or ServiceError(
+                f"the Prefect server at {without_password(server.api_url)} failed during the run "
+                f"({root_cause(error)}).{log} Finished work is kept, so run again once it is mended."
+            ) from error

@@ -1,12 +1,9 @@
-"""A small reference to a stage's stored tables."""
+"""A small reference to a task's stored tables."""
 
-import builtins
-import functools
 import hashlib
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
@@ -51,54 +48,43 @@ class StoredTable(NamedTuple):
         return (untouched and self.size > ALWAYS_HASHED_BYTES) or self.read(folder) is not None
 
 
-@dataclass(frozen=True)
 class Artifact:
-    """Named tables and a few plain values. `restore`, if given, makes the tables again when one is found damaged."""
+    """What a cached task returns: its tables by name, and a few plain values.
 
-    key: str
-    stage: str
-    files: Mapping[str, StoredTable]
-    values: dict[str, Any]
-    folder: Path = field(compare=False, repr=False)
-    restore: Callable[[], object] | None = field(default=None, compare=False, repr=False)
+    It is no dataclass, because Prefect would look inside one and draw edges between tasks that share any part.
+    """
 
-    @functools.cached_property
-    def digest(self) -> str:
-        """A hash of the content alone: a stage that is redone with the same result leaves later ones cached."""
-        return digest({name: file.sha256 for name, file in self.files.items()}, self.values)
+    def __init__(self, stage: str, files: Mapping[str, StoredTable], values: dict[str, Any], folder: Path) -> None:
+        self.stage, self.files, self.values, self._folder = stage, files, values, folder
+        # Of the content alone: a task that is run again with the same result leaves later ones cached.
+        self.digest = digest({name: file.sha256 for name, file in files.items()}, values)
+        self._restore: Callable[[], object] = lambda: None
 
-    @property
-    def names(self) -> list[str]:
-        return list(self.files)
+    def restored_by(self, compute: Callable[[], object]) -> Self:
+        """Say how to store the tables again, should one be lost or damaged before it is read."""
+        self._restore = compute
+        return self
 
-    def bytes(self, name: str) -> builtins.bytes:
+    def content(self, name: str) -> bytes:
         """A table's Parquet encoding, checked against its hash."""
         file = self.files[name]
-        content = file.read(self.folder)
-        if content is None and self.restore is not None:
-            self.restore()
-            content = file.read(self.folder)
+        if (content := file.read(self._folder)) is None:
+            self._restore()
+            content = file.read(self._folder)
         if content is None:
             raise DamagedArtifactError(
                 f"the stored table {name!r} of the {self.stage} stage was deleted or damaged "
-                f"({file.path(self.folder)}). Run again to recompute it."
+                f"({file.path(self._folder)}). Run again to recompute it."
             )
         return content
 
     def table(self, name: str) -> pd.DataFrame:
-        return decode_table(self.bytes(name))
+        return decode_table(self.content(name))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: self.table(name) for name in self.files}
 
-    def to_json(self) -> dict[str, Any]:
-        files = {name: file._asdict() for name, file in self.files.items()}
-        return {"key": self.key, "stage": self.stage, "files": files, "values": self.values, "digest": self.digest}
 
-    @classmethod
-    def from_json(cls, record: Mapping[str, Any], folder: Path) -> "Artifact":
-        files = {name: StoredTable(**file) for name, file in record["files"].items()}
-        artifact = cls(record["key"], record["stage"], files, record["values"], folder)
-        if artifact.digest != record["digest"]:
-            raise ValueError("the record does not match its own hash")
-        return artifact
+def tables_of(artifacts: Iterable[Artifact]) -> dict[str, pd.DataFrame]:
+    """Of two with the same name, the later."""
+    return {name: table for artifact in artifacts for name, table in artifact.tables().items()}

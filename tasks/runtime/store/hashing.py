@@ -6,13 +6,18 @@ import enum
 import hashlib
 from collections.abc import Iterator, Mapping
 from pathlib import PurePath
-from typing import Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
 _Chunks = Iterator[bytes | memoryview]
+_T = TypeVar("_T")
+_UNKEYED = object()
+
+# Marks a task's argument, or a field of one, that cannot change its result and so is no part of its cache key.
+Unkeyed = Annotated[_T, _UNKEYED]
 
 
 def digest(*values: Any) -> str:
@@ -26,25 +31,8 @@ def digest(*values: Any) -> str:
     return hasher.hexdigest()
 
 
-def table_digest(frame: pd.DataFrame) -> str:
-    """Hash a table whatever the order of its rows and columns."""
-    if frame.columns.empty:
-        return digest(frame)
-    frame = frame[sorted(frame.columns, key=str)]
-    ranks = [_ranks(column) for _, column in frame.items()]
-    return digest(frame.iloc[np.lexsort(ranks[::-1])])
-
-
-def input_digest(name: str, frame: pd.DataFrame) -> str:
-    """Hash a case's table. Row order counts only where it has a meaning: for hours, and for operators' steps."""
-    ordered = "timestamp" in frame or name == "emergency_steps"
-    return digest(frame[sorted(frame.columns, key=str)]) if ordered else table_digest(frame)
-
-
-def _ranks(column: pd.Series) -> np.ndarray:
-    if column.dtype == object or isinstance(column.dtype, pd.CategoricalDtype):
-        column = column.astype(object).map(repr)
-    return pd.factorize(column, sort=True)[0]
+def is_keyed(annotation: Any) -> bool:
+    return _UNKEYED not in getattr(annotation, "__metadata__", ())
 
 
 def _tagged(tag: str, text: object) -> bytes:
@@ -73,7 +61,8 @@ def _encode(value: Any) -> _Chunks:
     elif isinstance(getattr(value, "digest", None), str):
         yield _tagged("text", value.digest)
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
-        yield from _encode({field.name: getattr(value, field.name) for field in dataclasses.fields(value)})
+        fields = [field.name for field in dataclasses.fields(value) if is_keyed(field.type)]
+        yield from _encode({name: getattr(value, name) for name in fields})
     elif isinstance(value, Mapping):
         yield _tagged("mapping", len(value))
         for key in sorted(value, key=repr):

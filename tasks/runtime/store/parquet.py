@@ -1,20 +1,15 @@
 """Tables to validated Parquet and back, in memory, so that a worker needs no access to the store."""
 
-from typing import Any
-
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
+from pandera.pandas import DataFrameSchema
 
 FORMAT = 1
 
-# A pandera DataFrameSchema or DataFrameModel. Importing pandera to say so would slow every cached rerun.
-Schema = Any
 
-
-def encode_table(frame: pd.DataFrame, schema: Schema) -> bytes:
+def encode_table(frame: pd.DataFrame, schema: DataFrameSchema) -> bytes:
     """Validate a table and encode it, without its index."""
-    import pyarrow.parquet as pq
-
     table = pa.Table.from_pandas(schema.validate(frame.reset_index(drop=True)), preserve_index=False, nthreads=1)
     table = table.replace_schema_metadata({**table.schema.metadata, b"tiebenefits.format": b"%d" % FORMAT})
     # Dictionaries of numbers cost time and save nothing.
@@ -25,6 +20,4 @@ def encode_table(frame: pd.DataFrame, schema: Schema) -> bytes:
 
 
 def decode_table(content: bytes) -> pd.DataFrame:
-    import pyarrow.parquet as pq
-
     return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False).to_pandas(use_threads=False)

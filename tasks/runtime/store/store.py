@@ -11,42 +11,35 @@ A file is complete before it gets its name and is checked when it is read, so ru
 import contextlib
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from fnmatch import fnmatchcase
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from pandera.pandas import DataFrameSchema
 
 from tiebenefits.tasks.runtime.code_version import code_version
+from tiebenefits.tasks.runtime.environment import home
 from tiebenefits.tasks.runtime.files import write_atomically
-from tiebenefits.tasks.runtime.home import home
 from tiebenefits.tasks.runtime.store.artifact import Artifact, DamagedArtifactError, StoredTable
 from tiebenefits.tasks.runtime.store.hashing import digest
-from tiebenefits.tasks.runtime.store.parquet import FORMAT, Schema, encode_table
+from tiebenefits.tasks.runtime.store.parquet import FORMAT, encode_table
 
 # A frame, the bytes from `encode_table`, or `artifact.files[name]` to share a table that is stored already.
 Table: TypeAlias = pd.DataFrame | bytes | StoredTable
-Tables = Mapping[str, Table] | Iterable[tuple[str, Table]]
-# By table name, or by a pattern such as "block-*". A function is called only if there is something to validate.
-Schemas = Mapping[str, Schema] | Callable[[], Mapping[str, Schema]]
+Schemas = Mapping[str, DataFrameSchema]
 
 
 class Output(NamedTuple):
-    """Tables and plain values. `values` is read after the last table, so a generator of tables may fill it in."""
+    """What a cached task computes. Pairs of name and table are stored one at a time, so they need not all be in memory.
 
-    tables: Tables
-    values: Mapping[str, Any]
+    `Store.related` finds the artifacts that share a `family`.
+    """
 
-
-# A generator of (name, table) gives its values with `return`.
-Computed = Output | Mapping[str, Table] | Iterator[tuple[str, Table]]
-
-
-def cache_key(stage: str, digests: Mapping[str, str]) -> str:
-    """From the digest of each of a task's inputs."""
-    return digest(stage, digests, code_version())
+    tables: Mapping[str, Table] | Iterable[tuple[str, Table]]
+    values: Mapping[str, Any] = {}
+    family: str | None = None
 
 
 class Store:
@@ -55,7 +48,6 @@ class Store:
         self.tables = self.root / "tables"
         self.records = self.root / "records"
         self.families = self.root / "families"
-        self.studies = self.root / "studies"
 
     def find(self, key: str) -> Artifact | None:
         """The artifact for a cache key, unless any part of it is missing or damaged."""
@@ -70,8 +62,10 @@ class Store:
         """The artifact for a cache key, with its tables unchecked."""
         try:
             record = json.loads(self.record_path(key).read_bytes())
-            if record["format"] == FORMAT and record["key"] == key:
-                return Artifact.from_json(record, self.tables)
+            files = {name: StoredTable(**file) for name, file in record["files"].items()}
+            artifact = Artifact(record["stage"], files, record["values"], self.tables)
+            if (record["format"], record["key"], record["digest"]) == (FORMAT, key, artifact.digest):
+                return artifact
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             pass
         return None
@@ -81,31 +75,22 @@ class Store:
         found = (self.find(marker.name) for marker in sorted(self._family_folder(family).glob("*")))
         return [artifact for artifact in found if artifact is not None]
 
-    def save(self, key: str, stage: str, computed: Computed, schemas: Schemas, family: str | None = None) -> Artifact:
-        files, values = self.save_tables(computed, schemas)
+    def save(self, key: str, stage: str, output: Output, schemas: Schemas) -> Artifact:
+        tables = output.tables.items() if isinstance(output.tables, Mapping) else output.tables
+        files = {name: self._stored(name, table, schemas) for name, table in tables}
         # Values pass through JSON now, so that a fresh artifact and a reused one are alike.
-        artifact = Artifact(key, stage, files, json.loads(json.dumps(dict(values), default=_plain)), self.tables)
-        if family is not None:
-            write_atomically(self._family_folder(family) / key, b"")
-        write_atomically(self.record_path(key), json.dumps({"format": FORMAT, **artifact.to_json()}).encode())
+        values = json.loads(json.dumps(dict(output.values), default=_plain))
+        artifact = Artifact(stage, files, values, self.tables)
+        if output.family is not None:
+            write_atomically(self._family_folder(output.family) / key, b"")
+        record: dict[str, Any] = {"format": FORMAT, "key": key, "stage": stage, "digest": artifact.digest}
+        record["values"] = values
+        record["files"] = {name: file._asdict() for name, file in files.items()}
+        write_atomically(self.record_path(key), json.dumps(record).encode())
         return artifact
 
-    def save_tables(self, computed: Computed, schemas: Schemas) -> tuple[dict[str, StoredTable], Mapping[str, Any]]:
-        """Store tables one at a time, under no cache key."""
-        tables, values = computed if isinstance(computed, tuple) else (computed, {})
-        pending = iter(tables.items() if isinstance(tables, Mapping) else tables)
-        files: dict[str, StoredTable] = {}
-        while True:
-            try:
-                name, table = next(pending)
-            except StopIteration as end:
-                return files, {**values, **(end.value or {})}
-            if name in files:
-                raise ValueError(f"two tables are named {name!r}")
-            if isinstance(table, pd.DataFrame):
-                schemas = schemas() if callable(schemas) else schemas
-                table = encode_table(table, _schema_for(name, schemas))
-            files[name] = self._share(name, table) if isinstance(table, StoredTable) else self._write(table)
+    def history_path(self, study: str) -> Path:
+        return self.root / "studies" / f"{digest(study)[:32]}.json"
 
     def record_path(self, key: str) -> Path:
         return self.records / f"{key}.json"
@@ -113,23 +98,18 @@ class Store:
     def _family_folder(self, family: str) -> Path:
         return self.families / digest(family, code_version())[:32]
 
-    def _write(self, content: bytes) -> StoredTable:
+    def _stored(self, name: str, table: Table, schemas: Schemas) -> StoredTable:
+        if isinstance(table, StoredTable):
+            if not table.looks_sound(self.tables):
+                raise DamagedArtifactError(f"the stored table {name!r} was deleted or damaged. Run again to redo it.")
+            return table
+        if isinstance(table, pd.DataFrame) and name not in schemas:
+            raise KeyError(f"no schema describes the table {name!r}. Add one to its subject's in schemas/artifacts")
+        content = table if isinstance(table, bytes) else encode_table(table, schemas[name])
         file = StoredTable(hashlib.sha256(content).hexdigest(), len(content), modified_ns=0)
         if file.read(self.tables) is None:
             write_atomically(file.path(self.tables), content)
         return file._replace(modified_ns=file.path(self.tables).stat().st_mtime_ns)
-
-    def _share(self, name: str, file: StoredTable) -> StoredTable:
-        if not file.looks_sound(self.tables):
-            raise DamagedArtifactError(f"the stored table {name!r} was deleted or damaged. Run again to recompute it.")
-        return file
-
-
-def _schema_for(name: str, schemas: Mapping[str, Schema]) -> Schema:
-    for pattern in (name, *schemas):
-        if pattern in schemas and (pattern == name or fnmatchcase(name, pattern)):
-            return schemas[pattern]
-    raise KeyError(f"no schema describes the table {name!r}")
 
 
 def _plain(value: Any) -> Any:

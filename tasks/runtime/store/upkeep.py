@@ -36,9 +36,11 @@ def usage_by_stage(store: Store) -> dict[str, Usage]:
     """Largest first. A table that two stages share counts for both."""
     results: Counter[str] = Counter()
     files: defaultdict[str, set[Path]] = defaultdict(set)
-    for artifact in filter(None, map(store.recorded, _keys(store))):
+    for key in _keys(store):
+        if (artifact := store.recorded(key)) is None:
+            continue
         results[artifact.stage] += 1
-        files[artifact.stage].add(store.record_path(artifact.key))
+        files[artifact.stage].add(store.record_path(key))
         files[artifact.stage].update(file.path(store.tables) for file in artifact.files.values())
     stages = {stage: Usage(count, size_of(files[stage])) for stage, count in results.items()}
     return dict(sorted(stages.items(), key=lambda item: -item[1].size))

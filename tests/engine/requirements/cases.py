@@ -6,10 +6,8 @@ from scipy.optimize import bisect
 
 from tests.engine.cases import fleet, hourly, make_case, rows
 from tests.engine.convolution import available, chance_below
-from tiebenefits.engine.pool import LocalPool
-from tiebenefits.flows.requirements_method import capacity_requirements
-from tiebenefits.tasks.study.runner import InMemory
-from tiebenefits.tasks.study.tasks import Context
+from tiebenefits.flows.requirements import capacity_requirements
+from tiebenefits.flows.running import in_this_process
 
 DAYS = 20
 LEVELS = ((0.8, 1.0), (0.2, 1.06))
@@ -45,10 +43,7 @@ def small_case(years=4000, seed=1, requirements=None, units=UNITS, load=None, **
 
 
 def found(case, previous=None, workers=1):
-    with LocalPool(workers) as pool:
-        context = Context(InMemory(), pool)
-        context.compiled = True  # Kernels compile on first use anyway.
-        return capacity_requirements(context, case, previous)
+    return in_this_process(lambda case, pool: capacity_requirements(case, pool, previous), case, workers)
 
 
 def figures(case):

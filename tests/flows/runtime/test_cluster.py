@@ -1,7 +1,5 @@
 import os
 import shutil
-import subprocess
-import sys
 import time
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from pathlib import Path
@@ -13,8 +11,9 @@ import pytest
 from tests.flows.services import DaskCluster, closed_port, eventually
 from tiebenefits import engine
 from tiebenefits.schemas.errors import InputError, Problem, ServiceError
-from tiebenefits.tasks.runtime.cluster import DaskPool, connection
+from tiebenefits.tasks.runtime.cluster import connection
 from tiebenefits.tasks.runtime.cluster import pool as pool_module
+from tiebenefits.tasks.runtime.cluster.pool import DaskPool
 from tiebenefits.tasks.runtime.faults import PassingError
 
 # Jobs here are lambdas and nested functions, since the workers cannot import the tests.
@@ -47,14 +46,10 @@ def test_bad_input_on_a_worker_comes_back_as_itself(scheduler):
         pool.gather([pool.submit(refuse)])
 
 
-def test_an_unused_pool_loads_neither_dask_nor_prefect():
-    script = """
-import sys
-from tiebenefits.tasks.runtime import cluster, store
-with cluster.DaskPool(3) as pool:
-    print(pool.workers, {"distributed", "prefect"} & set(sys.modules))
-"""
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "3 set()"
+def test_an_unused_pool_starts_nothing():
+    before = set(psutil.Process().children())
+    with DaskPool(3) as pool:
+        assert (pool.workers, set(psutil.Process().children())) == (3, before)
 
 
 def test_a_local_cluster_is_private_survives_a_killed_worker_and_leaves_nothing(capfd):

@@ -15,8 +15,8 @@ from tests.flows.services import Running, closed_port, eventually, run_command, 
 from tests.flows.small_case import write_small_case
 from tiebenefits.flows.study import study_flow
 from tiebenefits.schemas.errors import InputError, ServiceError
-from tiebenefits.tasks.runtime.cluster import DaskPool
-from tiebenefits.tasks.runtime.server import prefect_session
+from tiebenefits.tasks.runtime.cluster.pool import DaskPool
+from tiebenefits.tasks.runtime.server import session
 from tiebenefits.tasks.runtime.store import Store
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses process groups or resource limits")
@@ -72,7 +72,7 @@ def test_two_runs_at_once_with_no_server_keep_every_record_and_leave_no_process(
             run.wait_for("Starting Prefect")
         assert [run.finish() for run in runs] == [0, 0], [run.output for run in runs]
     assert summary(tmp_path / "first") == summary(tmp_path / "second") == clean
-    tasks = sum(
+    tasks = 4 + sum(  # Each also reads its case and writes its results.
         sum(counts(tmp_path / n, kind).values()) for n in ("first", "second") for kind in ("computed", "cached")
     )
     with contextlib.closing(sqlite3.connect(tmp_path / "home" / "prefect" / "prefect.db")) as history:
@@ -85,7 +85,7 @@ def test_two_runs_at_once_with_no_server_keep_every_record_and_leave_no_process(
         address = ui.wait_for(r"is at (http://127\.0\.0\.1:\d+)")[1]
         assert httpx.post(f"{address}/api/flow_runs/count", trust_env=False).json() == 2
         assert f"already running at {address}" in run_command("ui", env=environment).stdout
-        script = "from tiebenefits.tasks.runtime.server import *\nwith prefect_session() as s: print(s.api_url)"
+        script = f"from {session.__name__} import *\nwith prefect_server() as s: print(s.api_url)"
         assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).startswith(address)
         ui.process.kill()
         ui.finish()
@@ -180,7 +180,7 @@ def test_an_unreachable_server_in_a_profile_is_a_clear_error(case, tmp_path):
 
 
 def test_a_server_that_fails_during_the_run_is_a_clear_error(prefect_server):
-    with pytest.raises(ServiceError, match="failed during the run"), prefect_session():
+    with pytest.raises(ServiceError, match="failed during the run"), session.prefect_server():
         httpx.get(f"http://127.0.0.1:{closed_port()}/api", trust_env=False)
 
 

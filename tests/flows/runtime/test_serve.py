@@ -113,7 +113,7 @@ def test_the_run_reads_well_in_a_browser(served, prefect_server):
         page.get_by_text("Flagged", exact=True).first.wait_for()
         page.get_by_text("Finished in state Cached").first.wait_for()
         page.get_by_role("tab", name="Task Runs").click()
-        page.get_by_text(f"Cut {NEIGHBOUR_TIE}").first.wait_for()
+        page.get_by_text("Simulate states 1 to 4 of 4").first.wait_for()
         page.get_by_text("Cached", exact=True).first.wait_for()
         page.goto(f"{site}/v2/artifacts/artifact/{artifact['id']}")
         page.get_by_text(f"The tie {NEIGHBOUR_TIE} fell by").first.wait_for()

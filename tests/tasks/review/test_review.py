@@ -23,7 +23,7 @@ def review(folder, day, result):
         write_result(result, draft.folder)
         done = judge(draft.name_for(day), day, result, previous_review(folder)[0], settings.Review())
         write_result(review_result(done), draft.folder / "review")
-        draft.publish(done.name)
+        assert draft.publish().name == done.name
     return done
 
 

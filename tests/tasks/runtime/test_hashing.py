@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from tiebenefits.schemas.settings import Simulation
-from tiebenefits.tasks.runtime.store import digest, table_digest
+from tiebenefits.tasks.inputs.canonical import canonical
+from tiebenefits.tasks.runtime.store import digest
 
 UNITS = pd.DataFrame(
     {
@@ -57,6 +58,9 @@ def test_how_a_value_is_held_does_not_matter(one, other):
 
 
 def test_a_table_digest_ignores_order_but_keeps_rows_together():
+    def table_digest(table):
+        return digest(canonical("units", table))
+
     assert table_digest(UNITS) == table_digest(UNITS.iloc[[2, 0, 1], ::-1])
     assert table_digest(UNITS) != table_digest(UNITS.assign(unit=["a", "b", "c"]))
     assert table_digest(UNITS) != table_digest(pd.concat([UNITS, UNITS[:1]]))

@@ -15,7 +15,7 @@ from tiebenefits.flows.cli import build_app
 from tiebenefits.tasks.runtime.store import DamagedArtifactError, Output, Store, decode_table, encode_table, upkeep
 
 SCHEMA = pa.DataFrameSchema({"mw": pa.Column(float, pa.Check.ge(0))})
-SCHEMAS = {"block-*": SCHEMA}
+SCHEMAS = {f"block-{number}": SCHEMA for number in range(4)}
 
 
 def block(seed, rows=10):
@@ -28,43 +28,50 @@ def store(tmp_path, monkeypatch):
     return Store()
 
 
+def save(store, key, tables, family=None, **values):
+    return store.save(key, "sample", Output(tables, values, family), SCHEMAS)
+
+
+def digests(artifacts):
+    return [artifact.digest for artifact in artifacts]
+
+
 def test_tables_come_one_at_a_time_as_frames_bytes_or_shared_files(store):
-    earlier = store.save("earlier", "sample", {"block-0": block(0)}, SCHEMAS, family="fleet")
+    earlier = save(store, "earlier", {"block-0": block(0)}, "fleet")
 
     def compute():
         yield "block-0", earlier.files["block-0"]
         yield "block-1", block(1)
         assert len(list(store.tables.iterdir())) == 2
         yield "block-2", encode_table(block(2), SCHEMA)
-        return {"years": np.int64(3), "range": (-np.inf, 1.5)}
 
-    saved = store.save("later", "sample", compute(), lambda: SCHEMAS, family="fleet")
+    saved = save(store, "later", compute(), "fleet", years=np.int64(3), range=(-np.inf, 1.5))
     found = store.find("later")
-    assert found == saved
+    assert found.digest == saved.digest
     assert found.values == {"years": 3, "range": [-np.inf, 1.5]}
-    for seed, name in enumerate(found.names):
+    for seed, name in enumerate(found.files):
         pd.testing.assert_frame_equal(found.table(name), block(seed))
-        pd.testing.assert_frame_equal(decode_table(found.bytes(name)), block(seed))
+        pd.testing.assert_frame_equal(decode_table(found.content(name)), block(seed))
         assert pq.read_schema(found.files[name].path(store.tables)).metadata[b"tiebenefits.format"] == b"1"
-    assert store.related("fleet") == [earlier, saved]
+    assert digests(store.related("fleet")) == digests([earlier, saved])
     assert store.related("another fleet") == []
 
     saved.files["block-2"].path(store.tables).unlink()
-    assert store.related("fleet") == [earlier]
+    assert digests(store.related("fleet")) == [earlier.digest]
 
 
 def test_an_invalid_or_undescribed_table_is_not_stored(store):
     with pytest.raises(pa.errors.SchemaError):
-        store.save("key", "sample", {"block-0": block(0), "block-1": block(1).assign(mw=-1.0)}, SCHEMAS)
+        save(store, "key", {"block-0": block(0), "block-1": block(1).assign(mw=-1.0)})
     with pytest.raises(KeyError, match="no schema"):
-        store.save("key", "sample", {"other": block(0)}, SCHEMAS)
+        save(store, "key", {"other": block(0)})
     assert store.find("key") is None
 
 
 @pytest.mark.parametrize("rows", [10, 100_000])
 @pytest.mark.parametrize("damage", ["deleted", "truncated", "swapped"])
 def test_a_damaged_table_is_a_miss_and_is_never_read(store, damage, rows):
-    saved = store.save("key", "sample", {f"block-{seed}": block(seed, rows) for seed in range(2)}, SCHEMAS)
+    saved = save(store, "key", {f"block-{seed}": block(seed, rows) for seed in range(2)})
     first, second = (file.path(store.tables) for file in saved.files.values())
     if damage == "deleted":
         first.unlink()
@@ -95,8 +102,8 @@ def test_a_damaged_record_is_a_miss(store, damage):
 
 def test_writers_of_one_key_do_not_disturb_a_reader(store):
     def write_and_read(_):
-        store.save("key", "sample", {"block-0": encoded}, {})
-        return store.find("key").bytes("block-0")
+        save(store, "key", {"block-0": encoded})
+        return store.find("key").content("block-0")
 
     encoded = encode_table(block(0, 100_000), SCHEMA)
     with ThreadPoolExecutor(8) as threads:
@@ -105,18 +112,18 @@ def test_writers_of_one_key_do_not_disturb_a_reader(store):
 
 def test_a_full_disk_leaves_nothing_behind_and_damages_nothing(store):
     resource = pytest.importorskip("resource")
-    earlier = store.save("earlier", "sample", {"block-0": block(0)}, SCHEMAS)
+    earlier = save(store, "earlier", {"block-0": block(0)})
     files = set(store.root.rglob("*"))
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, limits[1]))
     try:
         with pytest.raises(OSError, match="tables") as caught:
-            store.save("later", "sample", {"block-0": block(1, 100_000)}, SCHEMAS)
+            save(store, "later", {"block-0": block(1, 100_000)})
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert caught.value.errno == errno.EFBIG
     assert set(store.root.rglob("*")) == files
-    assert store.find("earlier") == earlier
+    assert store.find("earlier").digest == earlier.digest
 
 
 def age(path, days):
@@ -125,16 +132,18 @@ def age(path, days):
 
 
 def test_pruning_keeps_what_was_used_lately_and_what_is_under_way(store):
-    store.save("old", "sample", {"block-0": block(0), "block-1": block(1)}, SCHEMAS, family="fleet")
-    kept = store.save("used", "sample", {"block-1": block(1)}, SCHEMAS, family="fleet")
-    store.save_tables({"block-2": block(2)}, SCHEMAS)
+    save(store, "old", {"block-0": block(0), "block-1": block(1)}, family="fleet")
+    kept = save(store, "used", {"block-1": block(1)}, family="fleet")
+    save(store, "cut off", {"block-2": block(2)})
+    store.record_path("cut off").unlink()
     for path in store.root.rglob("*"):
         age(path, 40)
     store.find("used")
-    under_way, _ = store.save_tables({"block-3": block(3)}, SCHEMAS)
+    under_way = save(store, "under way", {"block-3": block(3)}).files
+    store.record_path("under way").unlink()
 
     assert upkeep.prune(store, 30).results == 1
-    assert store.related("fleet") == [kept]
+    assert digests(store.related("fleet")) == [kept.digest]
     assert set(store.tables.iterdir()) == {file.path(store.tables) for file in (kept.files | under_way).values()}
 
 
@@ -145,7 +154,7 @@ def test_the_commands_show_and_empty_the_store(store):
         return result.output
 
     assert "0 bytes for 0 task results" in say("size")
-    store.save("key", "sample", {"block-0": block(0, 100_000)}, SCHEMAS)
+    save(store, "key", {"block-0": block(0, 100_000)})
     assert "kB for 1 task results" in say("size")
     assert "sample" in say("size")
     assert "Removed 0" in say("prune")

@@ -1,0 +1,45 @@
+"""Where a method's tasks run: in a Prefect flow on Dask and the store, or in this process alone."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from prefect.runtime import flow_run
+
+from tiebenefits.engine.pool import LocalPool, Pool
+from tiebenefits.schemas.case import Case
+from tiebenefits.tasks.outputs.folder import Result, check_destination
+from tiebenefits.tasks.outputs.saving import with_record
+from tiebenefits.tasks.runtime.cluster.pool import DaskPool
+from tiebenefits.tasks.runtime.run import Run
+from tiebenefits.tasks.runtime.server.abandoned import marked_running
+from tiebenefits.tasks.runtime.server.records import checking_events
+from tiebenefits.tasks.runtime.store import Store
+from tiebenefits.tasks.runtime.ui import name_run
+
+
+def case_name() -> str:
+    """A flow run's name until its case has been read, and for good if the study has no name."""
+    return Path(flow_run.parameters["case"]).name
+
+
+@contextmanager
+def running(
+    case: Case, out: str | Path, stages: Iterable[str], workers: int | None, scheduler: str | None
+) -> Iterator[Pool]:
+    """Inside a flow: name its run, and give its tasks the store and a cluster, which starts only if one needs it."""
+    name_run(case.settings.name)
+    check_destination(out)
+    with marked_running(), checking_events(), DaskPool(workers, scheduler) as pool, Run(stages):
+        yield pool
+
+
+def in_this_process(method: Callable[[Case, Pool], Result], case: Case, workers: int | None = None) -> Result:
+    """The same tasks with no server or cluster: on threads, with a store that is deleted afterwards."""
+    with (
+        tempfile.TemporaryDirectory(prefix="tiebenefits-", ignore_cleanup_errors=True) as scratch,
+        LocalPool(workers) as pool,
+        Run(store=Store(Path(scratch)), quiet=True),
+    ):
+        return with_record(method(case, pool))

@@ -1,0 +1,69 @@
+"""What the tasks of one run share: the store, the progress display, and the account of what was computed."""
+
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Self
+
+from tiebenefits.tasks.runtime.progress import Display
+from tiebenefits.tasks.runtime.reuse import Outcome, explain_reuse
+from tiebenefits.tasks.runtime.store import Store
+
+_current: ContextVar["Run"] = ContextVar("run")
+
+
+class Run:
+    """`with Run(...)` around the tasks. The `stages` are in the record even if no task of theirs ran."""
+
+    def __init__(self, stages: Iterable[str] = (), store: Store | None = None, *, quiet: bool = False) -> None:
+        self.store = store or Store()
+        self.labels: tuple[str, ...] = ()
+        self.outcomes: list[Outcome] = []
+        self._stages = list(stages)
+        self._display = Display(quiet)
+
+    def __enter__(self) -> Self:
+        self._token = _current.set(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _current.reset(self._token)
+
+    def titled(self, title: str) -> str:
+        return f"{title} ({', '.join(self.labels)})" if self.labels else title
+
+    def reused(self, stage: str, key: str) -> None:
+        self.outcomes.append(Outcome(stage, key, cached=True))
+
+    @contextmanager
+    def computing(self, stage: str, key: str, title: str) -> Iterator[None]:
+        started = time.perf_counter()
+        with self._display.showing(stage, self.titled(title)):
+            yield
+        self.outcomes.append(Outcome(stage, key, cached=False, seconds=time.perf_counter() - started))
+
+    def record(self, study: str, inputs: Mapping[str, Any]) -> dict[str, Any]:
+        """This run's part of `run.json`. The `inputs` are kept, so that the study's next run can say what changed."""
+        stages = {}
+        for stage in [*self._stages, *(one.stage for one in self.outcomes)]:
+            own = [one for one in self.outcomes if one.stage == stage]
+            cached, seconds = sum(one.cached for one in own), round(sum(one.seconds for one in own), 3)
+            stages[stage] = {"computed": len(own) - cached, "cached": cached, "seconds": seconds}
+        return {"stages": stages, "reuse": explain_reuse(self.store.history_path(study), self.outcomes, inputs)}
+
+
+def current_run() -> Run:
+    """A task that is called by itself has a run of its own, on the usual store."""
+    return _current.get(None) or Run(quiet=True)
+
+
+@contextmanager
+def labelled(label: str) -> Iterator[None]:
+    """Add a label, such as a season, to the names of the tasks that run meanwhile."""
+    run = current_run()
+    before, run.labels = run.labels, (*run.labels, label)
+    try:
+        yield
+    finally:
+        run.labels = before

@@ -1,0 +1,115 @@
+"""The sample stage. A stored sample serves any adjustment above its lowest, and is extended for more years."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tiebenefits.engine.draws import Draws, split_years
+from tiebenefits.engine.pool import Pool
+from tiebenefits.engine.sample import draw
+from tiebenefits.engine.study.sample_range import choose_lowest_mw, with_ties_closed
+from tiebenefits.engine.system.build import build_system
+from tiebenefits.schemas.case import Case
+from tiebenefits.tasks.runtime.progress import progress
+from tiebenefits.tasks.runtime.run import current_run
+from tiebenefits.tasks.runtime.stage import stage
+from tiebenefits.tasks.runtime.store import Artifact, Output, Unkeyed, digest
+from tiebenefits.tasks.study.assumptions import Model
+from tiebenefits.tasks.study.sample_files import decode_sample, encode_sample
+
+
+@dataclass(frozen=True)
+class Outages:
+    """A model's simulated years. No answer depends on which sample serves it, or on where."""
+
+    model: Model
+    years: int
+    sample: Unkeyed[Artifact]
+    pool: Unkeyed[Pool]
+
+    def reaches(self, adjustment_mw: Sequence[float]) -> bool:
+        return _reaches(self.sample, adjustment_mw)
+
+    def draws(self) -> Draws:
+        """The sample on the workers, which are sent any part of it that they do not hold yet."""
+        self.pool.start()
+        draws = Draws(self.pool, self.model.system, self.model.rules.settings.simulation.seed, self.years)
+        held = _held(self.pool, self.sample.values["draw"])
+        spans = [span for span in _spans(self.sample) if span.start < self.years]
+        for span in spans:
+            if span not in held:
+                content = self.sample.content(_name(span))
+                held[span] = self.pool.submit(decode_sample, draws.shared_system, span, content)
+        draws.adopt(np.array(self.sample.values["lowest_mw"]), spans, [held[span] for span in spans])
+        return draws
+
+
+def outages_of(model: Model, years: int, pilot: Artifact, needed_mw: Sequence[float], pool: Pool) -> Outages:
+    """From a stored sample that reaches down to `needed_mw`, or else from a new one that leaves room below it."""
+    case = with_ties_closed(model.case).with_settings("simulation", lole="any-hour").without("calibration")
+    stored = [one for one in current_run().store.related(digest(case, model.months)) if _reaches(one, needed_mw)]
+    if earlier := max(stored, key=lambda sample: _merit(sample, years), default=None):
+        lowest_mw, sampled = earlier.values["lowest_mw"], max(years, earlier.values["years"])
+    else:
+        lowest_mw, sampled = np.minimum(needed_mw, choose_lowest_mw(pilot.values["choices"], years)).tolist(), years
+    return Outages(model, years, sample_outages(case, model.months, sampled, lowest_mw, earlier, pilot, pool), pool)
+
+
+@stage("sample", "Sample outages", {})
+def sample_outages(
+    case: Case,
+    months: tuple[int, ...] | None,
+    years: int,
+    lowest_mw: list[float],
+    earlier: Unkeyed[Artifact | None],
+    pilot: Unkeyed[Artifact],
+    pool: Unkeyed[Pool],
+) -> Output:
+    """Draw each year's outages, and keep the hours that are at risk when no zone's adjustment is below `lowest_mw`.
+
+    The years that an `earlier`, shorter sample has are not drawn again. The `pilot` only gives the graph its edge.
+    """
+    pool.start()
+    spans = _spans(earlier) if earlier else []
+    added = split_years(spans[-1].stop if spans else 0, years)
+    shared = earlier.files if earlier and added else {}
+    system, seed = pool.put(build_system(case, months=months)), case.settings.simulation.seed
+    family = digest(case, months)
+    held, new = _held(pool, digest(family, lowest_mw)), added or spans
+    held.update({span: pool.submit(draw, system, np.array(lowest_mw), seed, span) for span in new})
+
+    def tables() -> Iterator[tuple[str, Any]]:
+        yield from shared.items()
+        jobs = [pool.submit(encode_sample, held[span]) for span in new]
+        for done, span in enumerate(new, start=1):
+            yield _name(span), pool.gather([jobs.pop(0)])[0]
+            progress(done, len(new))
+
+    bounds = [(span.start, span.stop) for span in (*spans, *added)]
+    values = {"draw": digest(family, lowest_mw), "lowest_mw": lowest_mw, "years": years, "spans": bounds}
+    return Output(tables(), values, family)
+
+
+def _held(pool: Pool, draw: str) -> dict[range, Any]:
+    """The chunks that the workers have. They keep one sample at a time, so this lets any other go."""
+    pool.kept = {draw: pool.kept.get(draw, {})}
+    return pool.kept[draw]
+
+
+def _merit(sample: Artifact, years: int) -> tuple[int, int, float]:
+    """The most of the years wanted and, after that, the fewest years beyond them and the fewest hours."""
+    return min(sample.values["years"], years), -sample.values["years"], sum(sample.values["lowest_mw"])
+
+
+def _reaches(sample: Artifact, adjustment_mw: Sequence[float]) -> bool:
+    return bool(np.less_equal(sample.values["lowest_mw"], adjustment_mw).all())
+
+
+def _spans(sample: Artifact) -> list[range]:
+    return [range(*span) for span in sample.values["spans"]]
+
+
+def _name(span: range) -> str:
+    return f"years-{span.start}-{span.stop}"
