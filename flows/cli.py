@@ -19,6 +19,7 @@ from tiebenefits.flows.commands.capacity_value import capacity_value
 from tiebenefits.flows.commands.compare import compare
 from tiebenefits.flows.commands.import_load import import_load
 from tiebenefits.flows.commands.import_pras import import_pras
+from tiebenefits.flows.commands.import_units import import_units
 from tiebenefits.flows.commands.init import init
 from tiebenefits.flows.commands.project_benefits import project_benefits
 from tiebenefits.flows.commands.reconfigure import reconfigure
@@ -34,7 +35,7 @@ from tiebenefits.tasks.runtime.environment import command_defaults
 COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Tie benefits": [run, sweep, compare, allocate, reconfigure],
     "Other studies": [assess, requirements, capacity_value, project_benefits],
-    "Cases": [init, validate, import_load, import_pras],
+    "Cases": [init, validate, import_load, import_units, import_pras],
     "Operations": [serve, ui],
 }
 

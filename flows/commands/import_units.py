@@ -8,10 +8,6 @@ import typer
 Names = list[str] | None
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(import_units)
-
-
 def import_units(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Unit lists, zip archives or folders of them.")

@@ -2,8 +2,8 @@ import sys
 
 import pytest
 
-from tests.tasks.importing.test_load import hydro_quebec, saved
-from tests.tasks.importing.test_pras import write_pras
+from tests.tasks.inputs.importing.test_load import hydro_quebec, saved
+from tests.tasks.inputs.importing.test_pras import write_pras
 from tests.tasks.inputs.small_case import TABLES, write_case
 from tiebenefits.flows.cli import main
 from tiebenefits.tasks.inputs import read_case
@@ -56,6 +56,21 @@ def test_import_load_refuses_a_wrong_option(command, tmp_path, options):
     status, text = command("import-load", saved(tmp_path, "hq.csv", hydro_quebec("2019-07-01")), *options)
     assert status == 2
     assert options[1] in text
+    assert [file.name for file in tmp_path.iterdir()] == ["hq.csv"]
+
+
+def test_imported_units_and_their_profile_make_a_case(command, tmp_path):
+    folder = write_case(tmp_path / "case", units=None)
+    rows = "Name,Type,MW,Status\nMill,Steam,2000,OP\nRidge,Wind,100,OP\nOld,Steam,70,RE\n"
+    arguments = ("import-units", saved(tmp_path, "list.csv", rows), "--column", "capacity_mw=MW", "--out")
+    assert command(*arguments, "new")[0] == 2
+    assert not (tmp_path / "new").exists()
+    status, text = command(*arguments, folder, "--one-zone", "NA")
+    assert status == 0
+    assert "row 4, Old, 70.0 MW: status RE" in text and "2,100.0" in text
+    options = ("--zone", "wind", "--rename", "01=wind", "--profile", "1200", "--out", folder / "profiles.csv")
+    assert command("import-load", folder / "load.csv", *options)[0] == 0
+    assert set(read_case(folder)["profiles"]["wind"]) == {0.25}
 
 
 def test_import_pras_makes_a_case_that_validates(command, tmp_path):
