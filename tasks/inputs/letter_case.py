@@ -18,9 +18,8 @@ _HOMES = {
     "ties.tie": "links.tie",
     "ties.area": "zones.area",
     "tsa_outage_rates.category": "units.category storage.category",
-    "demand_curves.region": "zones.area",
+    "localities.zone": "zones.zone zone_impacts.zone",
     "project_links.link": "links.link",
-    "project_links.tie": "links.tie",
     "project_units.unit": "units.unit",
     "project_interfaces.interface": "interfaces.interface",
     **{

@@ -83,8 +83,9 @@ def _read_hourly(sheet: Sheet, table: Table, settings: Settings, names: Sequence
     assert table.each
     choices, own = Choices(settings), Spellings(names)
     found = arranged(sheet, choices, findings, names)
+    sheet = found.sheet
     headed = any(map(own.find, sheet.header))
-    if found.zone is not None and not headed and (names or holds_words(found.sheet.columns[found.zone])):
+    if found.zone is not None and not headed and (names or holds_words(sheet.columns[found.zone])):
         return _read_by_zone(found, table.each, names, choices, findings)
     if found.layout.values and not headed and (len(names) == 1 or found.layout.named_by_file):
         if len(names) != 1:

@@ -18,9 +18,10 @@ from tiebenefits.tasks.inputs.values.cells import distinct
 from tiebenefits.tasks.inputs.values.dates import DAY, HOUR, read_hour
 from tiebenefits.tasks.inputs.values.numbers import holds_words
 
+_EXCEL_MIDNIGHT = re.compile(r"^(1 day, 0:00:00|1900-01-01( 00:00:00)?)$")
 _HOUR_HEADING = re.compile(
-    r"(?:(?P<ending>he|h(?:ou)?r[ _]?end(?:ing)?)|(?P<beginning>hb|h(?:ou)?r[ _]?beg(?:inning)?)|hour|hr|h)?"
-    r"[ _.-]*(?P<hour>\d[\d:]* ?(?:[ap]m|[x*])?)(?:[ _]*\(?mwh?\)?)?"
+    r"(?:(?P<ending>he|h(?:ou)?r[ _]?end(?:ing)?)|(?P<beginning>hb|h(?:ou)?r[ _]?beg(?:inning)?)"
+    r"|hour|hr|h|period|load|mw)?[ _.-]*(?P<hour>\d[\d:]* ?(?:[ap]m|[x*])?)(?:[ _]*\(?mwh?\)?)?"
 )
 
 
@@ -113,7 +114,9 @@ def _zone_by_content(found: Arrangement, findings: Findings) -> int | None:
 def _with_a_row_for_each_hour(found: Arrangement, choices: Choices) -> Arrangement:
     """Unfold a table that has a row for each day and a column for each hour. Any other is left as it is."""
     sheet = found.sheet
-    matches = {index: _HOUR_HEADING.fullmatch(sheet.header[index].lower()) for index in found.others()}
+    headings = [_EXCEL_MIDNIGHT.sub("24:00", heading.lower()) for heading in sheet.header]
+    headings = [re.sub(r"^(\D*\d\d?)00$", r"\1:00", heading) for heading in headings]
+    matches = {index: _HOUR_HEADING.fullmatch(headings[index]) for index in found.others()}
     hours = {index: hour for index, match in matches.items() if match and (hour := read_hour(match["hour"]))}
     if not {hour[0] for hour in hours.values()} >= set(range(HOUR, DAY, HOUR)):
         return found
@@ -164,7 +167,7 @@ def value_columns(found: Arrangement, choices: Choices, findings: Findings, *, o
         if index not in found.times and not is_blank(sheet.columns[index]).all():
             findings.warn(Problem(f"column {index + 1} has no heading, so it is not read.", sheet.source))
     chosen = [by_key[name] for name in dict.fromkeys(map(key, choices.columns)) if name in by_key]
-    usual = _first(found, (*found.layout.values, *VALUE_HEADINGS))
+    usual = _first(found, (*found.layout.values, *VALUE_HEADINGS, *["mw"] * (found.zone is not None)))
     candidates = [index for name, index in by_key.items() if name not in IDENTIFIERS]
     usable = [index for index in candidates if not holds_words(sheet.columns[index])]
     # With files from several publishers, a column that is asked for need not be in those that have only one.

@@ -42,6 +42,7 @@ LAYOUTS = (
            "America/Chicago", date_order=_US, totals=("ercot",)),
     Layout("MISO's load", ("marketday loadresourcezone actualloadmwh",), _EASTERN_STANDARD, date_order=_US,
            values=("actualloadmwh",), zone="loadresourcezone", totals=("miso",)),
+    Layout("SPP's load", ("markethour csws",), "UTC", date_order=_US, ending=True),
     Layout("ISO-NE's yearly load", ("dademd", "dademand"), clock="local", date_order=_US),
     Layout("ISO-NE's load report", ("totalload",), date_order=_US),
     Layout("NYISO's load", ("ptid",), date_order=_US),

@@ -10,10 +10,12 @@ from tiebenefits.schemas.columns import Column
 from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.tasks.inputs.cells import CellReader
 from tiebenefits.tasks.inputs.forms.sheet import Sheet
+from tiebenefits.tasks.inputs.forms.text import key
 from tiebenefits.tasks.inputs.hours.arrangement import Arrangement, Choices, Zone
 from tiebenefits.tasks.inputs.hours.clock import Placed, local_text, place
 from tiebenefits.tasks.inputs.hours.labels import Labels, read_labels
 from tiebenefits.tasks.inputs.hours.series import Hours, in_order, side_by_side
+from tiebenefits.tasks.inputs.hours.time_columns import TIME_HEADINGS
 from tiebenefits.tasks.inputs.values.dates import DAY, HOUR
 
 _CLOCK_NAMES = {"Etc/GMT+5": "Eastern Standard Time all year"}
@@ -37,7 +39,8 @@ def read_hours(
     cells = CellReader.of(sheet, dict.fromkeys(columns.values(), each), choices.settings, findings)
     values = {name: cells.read(index, each, name, hourly=True) for name, index in columns.items()}
     labels = read_labels(sheet, found.times, found.layout, reading.date_order, ending=choices.hour_ending)
-    if published or found.layout.name or "unused" in found.times.values():
+    is_guessed = any(sheet.header[index] and key(sheet.header[index]) not in TIME_HEADINGS for index in found.times)
+    if published or found.layout.name or is_guessed:
         _explain(found, labels, choices, findings)
     sheet.columns.clear()
     if zones is None:
@@ -65,9 +68,11 @@ def _explain(found: Arrangement, labels: Labels, choices: Choices, findings: Fin
     layout = f"read as {found.layout.name}. " if found.layout.name else ""
     edge, file = "end" if labels.ending else "beginning", sheet.source.split(", sheet ")[0]
     findings.note(f"{layout}The time is in {headings}: each reading's {edge}, {clock}.", file)
-    from_1_to_24 = labels.wall.min() % DAY == HOUR and labels.wall.max() % DAY == 0
-    if from_1_to_24 and not labels.ending and "beginning" not in found.times.values() and np.isnan(labels.offsets[0]):
-        message = "times from 01:00 to midnight are taken to begin each hour. If they end it, head them `hour_ending`."
+    stamps = [key(sheet.header[index]) for index, role in found.times.items() if role == "stamp"]
+    is_unsaid = any(stamp and stamp not in TIME_HEADINGS for stamp in stamps) and not choices.time_columns
+    from_1_to_24 = labels.wall.min() % DAY == HOUR and labels.wall.max() % DAY == 0 and np.isnan(labels.offsets[0])
+    if stamps and not labels.ending and (is_unsaid or from_1_to_24):
+        message = f"the times in {headings} are taken to begin each hour. If they end it, head them `hour_ending`."
         findings.warn(Problem(message, file))
 
 

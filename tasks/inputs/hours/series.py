@@ -17,6 +17,7 @@ from tiebenefits.tasks.inputs.values.dates import DAY, HOUR
 
 FILL_ADVICE = "set `fill_gaps = true` under [reading] in study.toml"
 ZEROS_ADVICE = "set `fill_zeros = true` under [reading] in study.toml"
+_NO_HOURS = f"has dates but no hours. Add the time or a column `hour_ending`, or {NAME_THEM}."
 _SHORT_GAP_HOURS = 3
 
 
@@ -66,8 +67,7 @@ def in_order(sheet: Sheet, placed: Placed, columns: dict[str, np.ndarray], timez
         raise InputError(Problem(message, sheet.source, int(rows[uneven[0]])))
     utc = utc - drift
     if len(utc) > 2 and (utc % DAY == utc[0] % DAY).all() and len(np.unique(utc)) < len(utc):
-        message = f"has dates but no hours. Add the time or a column `hour_ending`, or {NAME_THEM}."
-        raise InputError(Problem(message, sheet.source))
+        raise InputError(Problem(_NO_HOURS, sheet.source))
     if len(again := np.flatnonzero(np.diff(utc) == 0)) > max(len(utc) / 3, 3):
         message = (
             f"has the same hour as row {rows[again[0]]}, and {len(again) - 1:,} more rows repeat one. Name what "
@@ -127,6 +127,8 @@ def _span(hours: Hours, start: int, end: int, settings: Settings, findings: Find
     incomplete = [index for index, column in enumerate(part.values) if np.isnan(column).any()]
     if not absent and not incomplete:
         return part
+    if not fill and len(part.utc) > 2 and (np.diff(part.utc) == DAY).all():
+        raise InputError(Problem(_NO_HOURS, part.source))
     nightly = [i for i, column in enumerate(part.values) if is_blank_nightly(part.utc[~np.isnan(column)], start, end)]
     if nightly and not settings.reading.fill_zeros:
         message = (
@@ -169,8 +171,8 @@ def is_blank_nightly(times: np.ndarray, start: int, end: int) -> bool:
     """Whether the `times` that have values leave several gaps, and hardly ever fall in some hours of the day."""
     gaps = np.diff(times, prepend=start - HOUR, append=end) // HOUR - 1
     days_with = np.bincount(times % DAY // HOUR, minlength=24)
-    is_rare = days_with <= days_with.max() / 10
-    return bool((gaps > _SHORT_GAP_HOURS).sum() > 1 and days_with.max() > 1 and is_rare.sum() > _SHORT_GAP_HOURS)
+    is_rare = days_with <= days_with.max() / 10  # with a few readings a day, nearly every hour is
+    return bool((gaps > _SHORT_GAP_HOURS).sum() > 1 and days_with.max() > 1 and _SHORT_GAP_HOURS < is_rare.sum() < 20)
 
 
 def _advised(gap: Problem, length: int) -> str:

@@ -18,10 +18,10 @@ Roles = dict[int, str]  # by each column's position
 
 _ROLES = {
     "stamp": "timestamp datetime dateandtime datehour",
-    "date": "date localdate localday marketday operatingday operday datadate",
+    "date": "date localdate localday marketday operatingday operday datadate utcdate gmtdate",
     "ending": "hourending he hrend hrending hourend localhourend intervalending intervalend datetimeending",
     "beginning": "hourbeginning hb hourstart hourstarting intervalstart datetimebeginning",
-    "hour": "hour hr time heure hournumber",
+    "hour": "hour hr time heure hournumber utchour gmthour",
     "zone": "timezone tz utcoffset",
     "repeat": "dstflag repeatedhourflag",
     "year": "year",
@@ -68,18 +68,19 @@ def time_columns(sheet: Sheet, names: Collection[str] = (), asked: Collection[st
 
 
 def _preferred(sheet: Sheet, known: Roles, found: Roles) -> list[int]:
-    """One column of dates with times, in UTC if there is one; or else the columns that give the day and the hour."""
+    """One column of dates with times, best in UTC or with offsets; or else those that give the day and the hour."""
     found = {index: role for index, role in found.items() if not _OF_THE_FILE.search(key(sheet.header[index]))}
     roles = known | found
     timed = [i for i, role in roles.items() if role in (*_DATE_ROLES, *HOUR_ROLES) and _has_times(sheet.columns[i])]
     apart = {index: role for index, role in known.items() if index not in timed and role not in ("zone", "repeat")}
     has_day = bool({"stamp", "date", "year"} & set(apart.values()))
     has_both = has_day and any(role in HOUR_ROLES for role in apart.values())
+    fixed = [index for index in timed if _is_utc(sheet.header[index]) or _has_offsets(sheet.columns[index])]
     ranks = {
-        index: (_is_utc(sheet.header[index]), index in known, roles[index] == "stamp" and index in known,
+        index: (index in fixed, index in known, roles[index] == "stamp" and index in known,
                 roles[index] == "beginning")
         for index in timed
-        if index in known or _is_utc(sheet.header[index]) or not has_both
+        if index in known or index in fixed or not has_both
     }  # fmt: skip
     best = [index for index in ranks if ranks[index] == max(ranks.values())]
     dated = best or ([] if has_day else list(found))
@@ -128,6 +129,10 @@ def _has_times(cells: Cells) -> bool:
     return bool(moments.seconds[~np.isnan(moments.days)].any())
 
 
+def _has_offsets(cells: Cells) -> bool:
+    return not np.isnan(read_moments(_sample(cells), "month-first").offsets).any()
+
+
 def has_hours(sheet: Sheet, roles: Roles) -> bool:
     return any(
         role in HOUR_ROLES or (role in _DATE_ROLES and _has_times(sheet.columns[i])) for i, role in roles.items()
@@ -154,6 +159,8 @@ def heading_clock(heading: str) -> str:
     """The clock that a heading such as `Time (UTC-5)` or `hour_ending_cpt` names, if any."""
     if offset := re.search(r"(?:utc|gmt) ?([+-]\d\d?(?::?\d\d)?)", heading.lower()):
         return offset[1]
+    if key(heading).startswith(("utc", "gmt")):
+        return "utc"
     words = [TIME_HEADINGS.get(key(heading), ("", ""))[1], *_words(heading)]
     return next((word for word in words if len(word) > 1 and (word in OFFSET_HOURS or word in PREVAILING)), "")
 

@@ -40,7 +40,7 @@ MISTAKES = {
     "has 61 ties": {"links": LINKS + "".join(f"L{n},NA,Québec,1,1,T{n}\n" for n in range(60))},
     "is not a tie in links.csv. Did you mean 'HQ'?": {"ties": "tie,import_capability_mw\nHQ2,5\n"},
     "its links go to 'Away'": {"ties": "tie,area\nHQ,Far\n"},
-    "value 'hq': is not a tie": {"imports": "name,tie,mw\nX,hq,5\n"},
+    "value 'hk': is not a tie": {"imports": "name,tie,mw\nX,hk,5\n"},
     "part of `mw`": {"imports": "name,tie,mw,icr_mw\nX,HQ,5,6\n"},
     "must be 1 or -1": {**INTERFACES, "interface_links": "interface,link,sign\nI,In,2\n"},
     "links inside Home, Away": {

@@ -86,6 +86,9 @@ PUBLISHERS = {
     "MISO": ("Etc/GMT+5", lambda t, mw: {
         "MarketDay": f"{t:%m/%d/%Y}", "HourEnding": t.hour + 1, "LoadResource Zone": "Z", "MTLF (MWh)": 1,
         "ActualLoad (MWh)": mw}),
+    "SPP": ("America/Chicago", lambda t, mw: {"MarketHour": f"{_utc(t) + HOUR:%m/%d/%Y %H:%M}", "CSWS": mw}),
+    "two clocks": ("America/Chicago", lambda t, mw: {
+        "Date": f"{t:%F}", "Hour": t.hour + 1, "UTC Date": f"{_utc(t):%F}", "UTC Hour": _utc(t).hour, "Z": mw}),
     "both ends": ("America/Los_Angeles", lambda t, mw: {
         "INTERVALSTARTTIME_GMT": _utc(t).isoformat(), "INTERVALENDTIME_GMT": (_utc(t) + HOUR).isoformat(),
         "OPR_DT": f"{t:%Y-%m-%d}", "Z": mw}),
@@ -110,8 +113,8 @@ def test_any_season_and_any_order_of_columns(tmp_path, publisher, start):
     for step in (1, -1):
         frame.iloc[:, ::step].to_csv(tmp_path / "file.csv", index=False)
         load, warnings = imported(tmp_path / "file.csv")
-        assert (list(load), warnings) == (["Z"], "")
-        assert_rises(load["Z"], hours[0], len(hours))
+        assert (len(load.columns), warnings) == (1, "")
+        assert_rises(load.iloc[:, 0], hours[0], len(hours))
 
 
 @pytest.mark.parametrize("start", ["2023-03-11", "2023-07-01", "2023-11-04"])
@@ -213,6 +216,13 @@ def test_in_a_case_zeros_are_for_nights_and_other_gaps_are_bridged(tmp_path):
     (folder / "load.csv").write_text((folder / "load.csv").read_text("utf-8").replace(",905,", ",,", 1), "utf-8")
     case = read_case(folder)
     assert (case["profiles"]["sun"].sum(), case["load"]["NA"].iloc[5]) == (900, 905)
+
+
+def test_a_value_a_day_is_no_night(tmp_path):
+    daily = "date,inflow\n2019-07-15,0\n2019-07-16,24\n2019-07-17,48\n2019-07-18,72\n"
+    path = saved(tmp_path, "daily.csv", daily)
+    assert "has dates but no hours" in refusal(path, reading={"fill_zeros": True})
+    assert "--fill-zeros" not in refusal(path, reading={"fill_gaps": True})
 
 
 def test_profiles_with_a_row_for_each_name_and_hour(tmp_path):
