@@ -95,7 +95,9 @@ def _read_hourly(sheet: Sheet, table: Table, settings: Settings, names: Sequence
         findings.note(f"its values are taken to be those of {names[0]!r}.", sheet.source)
     else:
         totals = [i for i in found.others() if found.is_total(sheet.header[i]) and not own.find(sheet.header[i])]
-        if totals := totals if names and (table.each.refers_to or found.layout.name) else []:
+        if not names or not (table.each.refers_to or found.layout.name):  # any heading may name a profile or a bus
+            totals = []
+        if totals:
             findings.note(f"{listed(sheet.header[i] for i in totals)}: not a zone, so passed over.", sheet.source)
         matched = match_headings(sheet, table, names, {*found.times, *totals}, findings)
         if matched.complete and not matched.named:

@@ -56,12 +56,13 @@ def class_table(wanted: Wanted, findings: Findings) -> pd.DataFrame:
 def with_classes(rows: pd.DataFrame, classes: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Adds `class`, `is_store` and `firm_share`, and fills blank rates. A list's own values come first."""
     kinds = rows["words"].map({words: class_of(words) for words in rows["words"].unique()})
-    by_name = rows["name"].map(class_of).where(lambda kind: kind.isin(WEATHER_DRIVEN) & (kinds == ""), "")
+    own = rows["category"].map(key)
+    is_unknown = (kinds == "") & ~own.isin(classes.index)
+    by_name = rows["name"].map(class_of).where(lambda kind: kind.isin(WEATHER_DRIVEN) & is_unknown, "")
     if len(guessed := rows["name"][(by_name != "") & (rows["reason"] == "")]):
         findings.warn(Problem(f"These are taken as wind or solar by their names alone: {listed(guessed)}."))
     kinds = kinds.mask(kinds == "", by_name)
     # A class that is named for the list's own word is narrower than any of ours.
-    own = rows["category"].map(key)
     names = own.where(own.isin(classes.index), kinds.map(key))
     given, usual = (classes.reindex(keys).set_axis(rows.index) for keys in (names, kinds.map(key)))
     rows = rows.assign(
@@ -75,20 +76,20 @@ def with_classes(rows: pd.DataFrame, classes: pd.DataFrame, findings: Findings) 
     )
     _limit_wind_and_solar(rows, kinds, usual, findings)
     _limit_storage(rows, kinds, given["storage_hours"].fillna(usual["storage_hours"]), usual, findings)
-    unrated = rows[(rows["reason"] == "") & rows["eford"].isna()]
+    _check_classed(rows[rows["reason"] == ""], findings)
+    return rows
+
+
+def _check_classed(kept: pd.DataFrame, findings: Findings) -> None:
+    unrated = kept[kept["eford"].isna()]
     advice = "Give --column category=HEADING or --column eford=HEADING."
     if categories := [name for name in unrated["category"].unique() if name]:
         advice = f"Give --column eford=HEADING, or --classes with a row for each of: {listed(categories, 20)}."
     refuse(unrated, f"has no EFORd, and no class that has one. {advice}")
-    if len(
-        unknown := rows[
-            (rows["reason"] == "") & (rows["class"] == "") & ~rows["is_store"] & (rows["rating_profile"] == "")
-        ]
-    ):
+    if len(unknown := kept[(kept["class"] == "") & ~kept["is_store"] & (kept["rating_profile"] == "")]):
         what = listed(unknown["category"].replace("", "no category").unique())
         message = f"{_mw(unknown)} of no known class ({what}) is firm at its rating. If any is wind, solar or storage, "
         findings.warn(Problem(f"{message}say so with --column category=HEADING or --classes."))
-    return rows
 
 
 def _mw(rows: pd.DataFrame) -> str:
@@ -101,9 +102,8 @@ def _limit_wind_and_solar(rows: pd.DataFrame, kinds: pd.Series, usual: pd.DataFr
     free = rows["intermittent"] & (rows["rating_profile"] == "") & rows["firm_share"].isna()
     rows["firm_share"] = rows["firm_share"].mask(free, usual["firm_share"])
     rows["rating_profile"] = rows["rating_profile"].mask(free & rows["firm_share"].isna(), kinds)
-    for profile, units in rows[(rows["reason"] == "") & rows["intermittent"] & (rows["rating_profile"] != "")].groupby(
-        "rating_profile"
-    ):
+    following = rows[(rows["reason"] == "") & rows["intermittent"] & (rows["rating_profile"] != "")]
+    for profile, units in following.groupby("rating_profile"):
         message = f"{_mw(units)} follows the profile `{profile}`, which the case needs in `profiles`. Make it with "
         findings.warn(Problem(f"{message}import-load --profile, or give --firm-share {units['class'].iloc[0]}=SHARE."))
 
