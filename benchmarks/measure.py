@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,12 +39,12 @@ def hardware() -> str:
     return f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}"
 
 
-def measure(*arguments: object) -> Cost:
+def measure(*arguments: object, program: Sequence[str] = TIEBENEFITS) -> Cost:
     """Run a command with an empty store and no server."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as messages:
         out, cpu, peak, started = Path(folder) / "out", {}, 0, time.perf_counter()
         environment = os.environ | {"TIEBENEFITS_HOME": str(Path(folder) / "home")}
-        line = [*TIEBENEFITS, *map(str, arguments), "--out", str(out)]
+        line = [*program, *map(str, arguments), "--out", str(out)]
         command = psutil.Popen(line, env=environment, stdout=messages, stderr=messages)
         while command.poll() is None:
             resident = 0

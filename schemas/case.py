@@ -61,7 +61,7 @@ class Case:
     def with_settings(self, section: str, **values: Any) -> "Case":
         """A copy with some settings of one section replaced."""
         before = getattr(self.settings, section)
-        checked = getattr(Settings.model_validate({section: {**dict(before or {}), **values}}), section)
+        checked = getattr(Settings.model_validate({section: values}), section)
         after = before.model_copy(update={name: getattr(checked, name) for name in values}) if before else checked
         return replace(self, settings=self.settings.model_copy(update={section: after}))
 

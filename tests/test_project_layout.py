@@ -1,14 +1,22 @@
 """The layers, the docs' links, and the package as it is installed."""
 
 import ast
+import os
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
+from typer.testing import CliRunner
+
+from tiebenefits.flows.cli import build_app
 
 ROOT = Path(__file__).resolve().parents[1]
 LAYERS = ("schemas", "engine", "tasks", "flows")
@@ -29,6 +37,52 @@ def test_a_layer_imports_nothing_from_those_that_use_it(layer):
     assert [
         (path, name) for path in (ROOT / layer).rglob("*.py") for name in imported(path) if name.startswith(banned)
     ] == []
+
+
+@pytest.mark.parametrize("part", ["runtime", "inputs", "outputs"])
+def test_a_part_of_tasks_imports_only_from_those_above_it(part):
+    order = ["runtime", "inputs", "outputs"]
+    allowed = tuple(f"tiebenefits.tasks.{name}" for name in order[: order.index(part) + 1])
+    names = {name for path in (ROOT / "tasks" / part).rglob("*.py") for name in imported(path)}
+    assert {name for name in names if name.startswith("tiebenefits.tasks.") and not name.startswith(allowed)} == set()
+    if part == "runtime":  # It knows no power systems.
+        below = {name for name in names if name.startswith(("tiebenefits.engine", "tiebenefits.schemas"))}
+        assert below == {"tiebenefits.engine.pool", "tiebenefits.schemas.errors"}
+
+
+def test_only_commands_import_inside_functions():
+    def has_late_import(path):
+        functions = (one for one in ast.walk(ast.parse(path.read_bytes())) if isinstance(one, ast.FunctionDef))
+        return any(isinstance(node, ast.Import | ast.ImportFrom) for one in functions for node in ast.walk(one))
+
+    late = {path for layer in LAYERS for path in (ROOT / layer).rglob("*.py") if has_late_import(path)}
+    # The exception is a probe that is sent to workers, which may not have the package.
+    assert late - set((ROOT / "flows" / "commands").iterdir()) == {ROOT / "tasks/runtime/cluster/connection.py"}
+
+
+@pytest.mark.parametrize("first", ["prefect.main", "tiebenefits.flows.review"])
+def test_flows_import_before_or_after_prefect_with_its_analytics_off(first, tmp_path):
+    flows = [f"tiebenefits.flows.{path.stem}" for path in sorted((ROOT / "flows").glob("[!_]*.py"))]
+    code = f"import os, {first}, {', '.join(flows)}; print(os.environ['DO_NOT_TRACK'])"
+    # Prefect alone would report that it was imported.
+    chosen = {"DO_NOT_TRACK": "1" if first.startswith("prefect") else "", "PREFECT_HOME": str(tmp_path), "CI": "true"}
+    assert subprocess.check_output([sys.executable, "-c", code], env=os.environ | chosen, text=True) == "1\n"
+
+
+def test_libraries_whose_internals_we_use_have_an_upper_bound():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    bounds = {one.name: one.specifier for one in map(Requirement, project["dependencies"])}
+    for name in ("prefect", "dask"):
+        tested = Version(metadata.version(name))
+        assert tested in bounds[name]
+        assert f"{tested.major}.{tested.minor + 1}" not in bounds[name]
+
+
+def test_help_lists_run_first_in_groups_and_gives_flags_no_type():
+    pages = [CliRunner().invoke(build_app(), [*words, "--help"]).output for words in ([], ["sweep"], ["store", "size"])]
+    assert re.search(r"Tie benefits.*\n\W+run ", pages[0])
+    assert "--reverse" in pages[1]
+    assert [page for page in pages if "<bool>" in page] == []
 
 
 def test_help_imports_nothing_heavy():

@@ -56,7 +56,10 @@ class _Borrowed:
 
     def _change(self) -> None:
         # Dask sets these in the process that starts the workers, and leaves them.
-        names = dask.config.get("distributed.nanny.pre-spawn-environ", {}).keys() | {"PYTHONHASHSEED"}
+        names = dask.config.get("distributed.nanny.pre-spawn-environ", {}).keys() | {
+            "PYTHONHASHSEED",
+            "__DASK_PARENT_PID",
+        }
         self._undo.enter_context(environment({name: os.environ.get(name) for name in names}))
         self._undo.enter_context(dask.config.set(_SETTINGS))
         # Faults reach the user as errors and in the run's log. Dask's own account of them is pages of tracebacks.

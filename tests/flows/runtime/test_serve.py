@@ -1,7 +1,10 @@
 """One served case, on the real server: a scheduled review, a retry, and their pages in a browser."""
 
 import os
+import re
 import shutil
+import signal
+import sys
 import time
 from pathlib import Path
 from types import SimpleNamespace
@@ -136,3 +139,40 @@ def test_a_work_pool_gets_deployments_that_need_no_code_copied(api, tmp_path):
 def test_a_schedule_that_never_falls_is_refused(cron):
     with pytest.raises(InputError, match="is not a schedule"):
         deployments.review_schedule(cron, "UTC")
+
+
+def test_a_default_name_never_takes_another_cases_deployments(api, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    schedule, _ = deployments.review_schedule("0 6 1 6 *", "UTC")
+
+    def serve(path, name=None, out=None):
+        (case := Path(path)).mkdir(parents=True, exist_ok=True)
+        name, folder = deployments.name_and_folder(case, name, out)
+        for deployment in deployments.case_deployments(name, case, folder, schedule, {}):
+            deployment.apply()
+        return name, folder.name
+
+    # As the first release named them.
+    Path("results/plan-2026-reviews").mkdir(parents=True)
+    serve("plan-2026.1", "plan-2026", Path("results/plan-2026-reviews"))
+    paths = ["plan-2026.2", "plan-2026.1", "other/plan-2026.2", "R&D", "R%D"]
+    names = ["plan-2026.2", "plan-2026", "plan-2026.2-2", "R-D", "R-D-2"]
+    folders = [f"{name}-reviews" for name in (*names[:3], "R&D", "R%D")]
+    for _ in range(2):
+        assert [serve(path) for path in paths] == list(zip(names, folders, strict=True))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses process groups")
+def test_ctrl_c_while_a_run_starts_is_a_clean_stop_and_the_run_is_not_lost(api, home, scheduler, tmp_path):
+    case = write_small_case(tmp_path / "stopped")
+    with Running(tmp_path / "log", "serve", case, "--out", tmp_path / "out", "--scheduler", scheduler) as serve:
+        study = serve.wait_for(r"Run the study: .*/(.{36})")[1]
+        run = api.post(f"/deployments/{study}/create_flow_run", state={"type": "SCHEDULED"})
+        (child, *_) = eventually(lambda: [one for one in serve.descendants() if "prefect" in " ".join(one.cmdline())])
+        if sys.platform == "linux":  # What makes the stop clean at any other moment too.
+            blocked = re.search(r"SigBlk:\s*(\w+)", Path(f"/proc/{child.pid}/status").read_text())[1]
+            assert int(blocked, 16) >> (signal.SIGINT - 1) & 1
+        serve.press_ctrl_c()
+        serve.press_ctrl_c()
+        assert serve.finish() == 0, serve.output
+    assert api.get(f"/flow_runs/{run['id']}")["state_type"] not in ("PENDING", "RUNNING")

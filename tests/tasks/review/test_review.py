@@ -1,13 +1,16 @@
+import contextlib
 import shutil
 from datetime import date
+from pathlib import Path
 
 import pytest
 
 from tiebenefits.schemas import settings
 from tiebenefits.schemas.case import Case
-from tiebenefits.schemas.errors import InputError
+from tiebenefits.schemas.errors import InputError, ServiceError
 from tiebenefits.tasks.outputs.folder import build_result, read_result, write_result
 from tiebenefits.tasks.review import drafting, judge, previous_review, review_markdown, review_result
+from tiebenefits.tasks.runtime import files
 
 
 def study(ties, se=5.0, target_lole=0.1, seed=1):
@@ -79,3 +82,22 @@ def test_a_failed_review_leaves_no_folder(tmp_path):
         write_result(study({"A": 500}), draft.folder)
         draft.copy_case(tmp_path / "no such case")
     assert [path for path in tmp_path.iterdir() if path.is_dir()] == []
+
+
+@pytest.mark.parametrize("refusals", [2, 99])
+def test_a_finished_review_that_cannot_be_renamed_is_retried_and_never_deleted(tmp_path, monkeypatch, refusals):
+    replace, left = Path.replace, [refusals]
+
+    def as_on_windows(source, target):
+        if source.is_dir() and left[0]:
+            left[0] -= 1
+            raise PermissionError(13, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    monkeypatch.setattr(files, "PAUSES_SECONDS", [0] * 4)
+    with pytest.raises(ServiceError, match="It is kept") if refusals > 4 else contextlib.nullcontext():
+        review(tmp_path, "2025-06-01", study({"A": 500}))
+    left[0] = 0
+    assert review(tmp_path, "2026-06-01", study({"A": 600})).comparison.labels[0] == "2025-06-01"
+    assert read_result(tmp_path / "2025-06-01").summary["total_mw"] == 500
