@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from tiebenefits.engine.confidence import Z_95
+from tiebenefits.engine.crossing import bracket
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.equivalent import SAME
 from tiebenefits.engine.evaluate import BLOCKS, lost_areas, shortfalls
@@ -94,14 +95,9 @@ class Curve:
         when it knows the distance from there to within the share `precision`.
         """
         start_mw = float(np.clip(start_mw, *self.bounds))
-        downward = self.meets(start_mw, target)
-        near, far = start_mw, start_mw
-        while self.meets(far, target) == downward:
-            if far == self.bounds[not downward]:
-                return far
-            near, far = far, float(np.clip(far + (-step_mw if downward else step_mw), *self.bounds))
-            step_mw *= 1.7
-        low, high = sorted((near, far))
+        low, high = bracket(lambda mw: not self.meets(mw, target), start_mw, step_mw, 1.7, self.bounds)
+        if low == high:
+            return float(low)
         high = min(mw for mw in self.tried if low < mw <= high and self.meets(mw, target))
         low = max(mw for mw in self.tried if mw < high)
         halved = True

@@ -1,18 +1,17 @@
 """Megawatt impact, section 11.3.e(vi)(A) of Attachment Y: the generation that a project displaces at equal LOLE."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tiebenefits.engine.capacity_value.curve import Curve, Risk
 from tiebenefits.engine.confidence import Z_95
+from tiebenefits.engine.crossing import narrow
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.equivalent import SAME
-from tiebenefits.engine.evaluate import block_loss_days, lost_areas
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import Pool
-from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
 from tiebenefits.schemas.errors import UnreachableTargetError
 
@@ -35,50 +34,38 @@ def loss_days(pool: Pool, system: System, seed: int, years: int) -> Floats:
     return Draws(pool, system, seed, years).block_days(system.no_adjustment)[0, :, system.study]
 
 
-def _spells_with_loss(system: System, sample: Sample, adjustment: Floats) -> Sample:
-    return sample.spells_with(system, lost_areas(system, sample, adjustment)[:, system.study])
-
-
-class _Removal:
+class _Removal(Curve):
     """Loss days against firm MW taken from the study area's zones in proportion to their summer capacity."""
 
     def __init__(self, pool: Pool, system: System, seed: int, years: int) -> None:
-        self.draws = Draws(pool, system, seed, years)
         self.capacity_mw = np.where(system.zone_area == system.study, system.capacity.summer_mw, 0.0)
         self.total_mw = float(self.capacity_mw.sum())
         if self.total_mw <= 0:
             raise UnreachableTargetError("the study area has no generation that the project could displace")
         self.shares = self.capacity_mw / self.total_mw
-        self.tried: dict[float, Floats] = {}
-        self._losses: list[Any] = []
+        draws, risk = Draws(pool, system, seed, years), Risk(system.study, "lole")
+        super().__init__(draws, risk, system.no_adjustment, self.shares, (-self.total_mw, 0.0))
 
     def days(self, removed_mw: float) -> Floats:
         """The study area's days of lost load in each block of years."""
-        if removed_mw not in self.tried:
-            pool, system, adjustment = self.draws.pool, self.draws.shared_system, -removed_mw * self.shares
-            if removed_mw > max(self.tried, default=-1.0):
-                # A day that survives this removal survives any smaller one, so the search need not look at it again.
-                self._losses = self.draws.submit(_spells_with_loss, adjustment)
-            parts = pool.gather([pool.submit(block_loss_days, system, chunk, adjustment) for chunk in self._losses])
-            self.tried[removed_mw] = np.sum(parts, axis=0)[:, self.draws.system.study]
-        return self.tried[removed_mw]
+        return self.by_block(-removed_mw)
 
-    def least_mw(self, target_days: float, guess_mw: float = 0.0, tolerance_mw: float = _TOLERANCE_MW) -> float | None:
+    def needed_mw(self, target_days: float, guess_mw: float = 0.0, tolerance_mw: float = _TOLERANCE_MW) -> float | None:
         """The least removal that brings loss days up to the target, or None if removing everything does not."""
-        target_days /= SAME
-        high = min(max(guess_mw + _FIRST_STEP * self.total_mw, *self.tried, 0.0), self.total_mw)
+
+        def is_too_little(mw: float) -> bool:
+            return bool(self.days(mw).sum() < target_days / SAME)
+
         # Asking about the largest removal first lets one sample answer for all the smaller ones.
-        while self.days(high).sum() < target_days:
+        high = min(max(guess_mw + _FIRST_STEP * self.total_mw, -min(self.tried, default=0.0)), self.total_mw)
+        while is_too_little(high):
             if high == self.total_mw:
                 return None
             high = min(high * _GROWTH, self.total_mw)
-        if self.days(0.0).sum() >= target_days:
+        if not is_too_little(0.0):
             return 0.0
-        high = min(mw for mw, days in self.tried.items() if days.sum() >= target_days)
-        low = max(mw for mw in self.tried if mw < high)
-        while high - low > tolerance_mw:
-            middle = (low + high) / 2
-            low, high = (middle, high) if self.days(middle).sum() < target_days else (low, middle)
+        high = min(-mw for mw in self.tried if not is_too_little(-mw))
+        low, high = narrow(is_too_little, (max(-mw for mw in self.tried if -mw < high), high), tolerance_mw)
         return (low + high) / 2 if tolerance_mw > _TOLERANCE_MW else high
 
 
@@ -87,9 +74,9 @@ def megawatt_impact(pool: Pool, base: System, changed: System, seed: int, years:
     guess_mw = 0.0
     if years > 2 * _PILOT_YEARS:
         pilot_days = loss_days(pool, base, seed, _PILOT_YEARS).sum()
-        guess_mw = 1.2 * (_Removal(pool, changed, seed, _PILOT_YEARS).least_mw(pilot_days, tolerance_mw=5) or 0.0)
+        guess_mw = 1.2 * (_Removal(pool, changed, seed, _PILOT_YEARS).needed_mw(pilot_days, tolerance_mw=5) or 0.0)
     removal = _Removal(pool, changed, seed, years)
-    total_mw = removal.least_mw(base_days.sum(), guess_mw)
+    total_mw = removal.needed_mw(base_days.sum(), guess_mw)
     if total_mw is None:
         raise UnreachableTargetError(
             f"with the project, LOLE stays below its base value even when all {removal.total_mw:,.0f} MW of the study "
@@ -109,9 +96,8 @@ def megawatt_impact(pool: Pool, base: System, changed: System, seed: int, years:
             "se_mw": (np.nan if se_mw is None else se_mw) * removal.shares,
         }
     )[changed.zone_area == changed.study].reset_index(drop=True)
-    search = pd.DataFrame(
-        sorted((mw, days.sum() / years) for mw, days in removal.tried.items()), columns=["removed_mw", "lole"]
-    )
+    tried = sorted((-added_mw, days.sum() / years) for added_mw, days in removal.tried.items())
+    search = pd.DataFrame(tried, columns=["removed_mw", "lole"])
     return Impact(summary, {"megawatt_impact": zones, "megawatt_impact_search": search})
 
 
@@ -134,7 +120,7 @@ def _standard_error_mw(removal: _Removal, base_days: Floats, total_mw: float, ye
     if not se_days:
         return se_days
     tolerance_mw = max(2 * _TOLERANCE_MW, total_mw / 2000)
-    low, high = (removal.least_mw(base_days.sum() + side * Z_95 * se_days, 0.0, tolerance_mw) for side in (-1, 1))
+    low, high = (removal.needed_mw(base_days.sum() + side * Z_95 * se_days, 0.0, tolerance_mw) for side in (-1, 1))
     high = removal.total_mw if high is None else high
     # An interval that is cut off at zero says nothing about its lower half.
     return (high - low) / (2 * Z_95) if low else max(high - total_mw, total_mw) / Z_95

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tiebenefits.engine.calibration.search import GRID_MW
+from tiebenefits.engine.crossing import bracket, narrow
 from tiebenefits.engine.draws import split_years
 from tiebenefits.engine.equivalent import SAME
 from tiebenefits.engine.kernels.arrays import Floats
@@ -89,16 +90,9 @@ class Trials:
 
     def limit(self, goal: float, start_mw: float, step_mw: float, bounds_mw: tuple[float, float]) -> float:
         """The most MW, to a thousandth, at which LOLE is within the goal; or else the bound that was reached."""
-        lowest, highest = bounds_mw
-        low = high = min(max(start_mw, lowest), highest)
-        while self.lole(high) <= goal * SAME:
-            if high >= highest:
-                return highest
-            low, high, step_mw = high, min(high + step_mw, highest), step_mw * 1.6
-        while self.lole(low) > goal * SAME:
-            if low <= lowest:
-                return lowest
-            high, low, step_mw = low, max(low - step_mw, lowest), step_mw * 1.6
+        low, high = bracket(lambda mw: self.lole(mw) <= goal * SAME, start_mw, step_mw, 1.6, bounds_mw)
+        if low == high:
+            return low
         while (self.lole(high) - self.lole(low)) * self.years > _DAYS_IN_ONE_JOB and high - low > 1:
             middle = (low + high) / 2
             low, high = (middle, high) if self.lole(middle) <= goal * SAME else (low, middle)
@@ -150,11 +144,8 @@ def _pilot(system: System, question: Question, seed: int, years: int) -> tuple[f
 def _bisect(system: System, stress: Stress, low_mw: float, high_mw: float, spare_days: float, *parts: Sample) -> float:
     sample = Sample.joined(system, parts)
     most_days = days_lost(system, sample, stress, low_mw) + spare_days
-    low, high = math.floor(low_mw / GRID_MW + 1e-6), math.ceil(high_mw / GRID_MW - 1e-6)
-    while high - low > 1:
-        middle = (low + high) // 2
-        is_borne = days_lost(system, sample, stress, round(middle * GRID_MW, 3)) <= most_days
-        low, high = (middle, high) if is_borne else (low, middle)
+    steps = math.floor(low_mw / GRID_MW + 1e-6), math.ceil(high_mw / GRID_MW - 1e-6)
+    low, _ = narrow(lambda step: days_lost(system, sample, stress, round(step * GRID_MW, 3)) <= most_days, steps, 1)
     return round(low * GRID_MW, 3)
 
 

@@ -5,7 +5,7 @@ years. These are the tie benefits study's resamples too, so errors can be carrie
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from tiebenefits.engine.calibration.proxies import MOST_PROXY_UNITS
+from tiebenefits.engine.crossing import bracket, narrow
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.requirements import accounts
 from tiebenefits.engine.requirements.buses import INSIDE, NO_LIMIT_MW, with_fixed_maintenance, with_proxies
@@ -123,27 +124,21 @@ def _proxies_needed(pool: Pool, bus: Case, short_mw: float) -> int:
     simulation, unit = bus.settings.simulation, bus["proxy_units"].iloc[0]
 
     @cache
-    def is_enough(count: int) -> bool:
+    def is_too_few(count: int) -> bool:
+        if not 0 < count <= MOST_PROXY_UNITS:
+            return count == 0  # The search's two ends need no simulation.
         shared = pool.put(build_system(with_proxies(bus, count, INSIDE)))
         lole = Trials(pool, shared, Stress(), simulation.seed, simulation.years).lole(0.0)
-        return lole <= bus.settings.calibration.target_lole * (1 + 1e-9)
+        return lole > bus.settings.calibration.target_lole * (1 + 1e-9)
 
-    guess = math.ceil(short_mw / (unit["capacity_mw"] * max(1 - unit["eford"], 0.01)))
-    if (count := _least(is_enough, min(guess, MOST_PROXY_UNITS))) is None:
+    guess = min(math.ceil(short_mw / (unit["capacity_mw"] * max(1 - unit["eford"], 0.01))), MOST_PROXY_UNITS)
+    _, count = narrow(is_too_few, bracket(is_too_few, guess, 1, 2, (0, MOST_PROXY_UNITS + 1)), 1)
+    if count > MOST_PROXY_UNITS:
         raise UnreachableTargetError(
             f"the study area is still short of the target LOLE after {MOST_PROXY_UNITS} proxy units of "
             f"{unit['capacity_mw']:,g} MW. Check its load, or use larger units."
         )
     return count
-
-
-def _least(is_enough: Callable[[int], bool], guess: int) -> int | None:
-    """Given that none is too few. Each trial is a simulation, so they spread out from the guess."""
-    few, enough, count, step = 0, MOST_PROXY_UNITS + 1, guess, 1
-    while enough - few > 1:
-        few, enough, count = (few, count, count - step) if is_enough(count) else (count, enough, count + step)
-        count, step = count if few < count < enough else (few + enough) // 2, 2 * step
-    return enough if enough <= MOST_PROXY_UNITS else None
 
 
 def _found(answer: Answer, resamples: Resamples, resampled_mw: np.ndarray) -> Found:
