@@ -10,7 +10,6 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
-from tiebenefits.engine.kernels.short_loops import ShortLoopCompiler
 from tiebenefits.engine.kernels.subroutines import subroutine
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -48,7 +47,6 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     try:
         # Without numba's runtime there is no reference counting, which would cost more than the arithmetic.
         options: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-        options["pipeline_class"] = ShortLoopCompiler
         return numba.njit(nogil=True, cache=CACHE_FOLDER is not None, **options)(function)
     finally:
         numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]

@@ -5,7 +5,7 @@ vector, which it maps to whatever the processor has, with the same result on all
 comparisons of a NumPy array. Each function's body says in NumPy what it does, and runs where numba is switched off.
 """
 
-import inspect
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -67,7 +67,7 @@ class _Code:
         return self.ir.add(self.repeated(first), ir.VectorType(_I64, WIDTH)(list(range(WIDTH))))
 
     def array(self, argument: int) -> Any:
-        return self.context.make_array(self.kinds[argument])(self.context, self.ir, self.values[argument])
+        return cgutils.create_struct_proxy(self.kinds[argument])(self.context, self.ir, self.values[argument])
 
     def address(self, argument: int) -> Any:
         """Of an array's element, at the place in the next argument."""
@@ -101,15 +101,12 @@ class _Code:
 
     def built_in(self, name: str, result: Any, *arguments: Any) -> Any:
         kind = ir.FunctionType(result, [argument.type for argument in arguments])
-        return self.ir.call(cgutils.get_or_insert_function(self.ir.module, kind, f"llvm.{name}"), arguments)
+        return self.ir.call(self.ir.module.declare_intrinsic(f"llvm.{name}", fnty=kind), arguments)
 
 
 def _compiled_as(result: Any, write: Callable[[_Code], Any]) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
-        def typer(*_: Any) -> Any:
-            return result
-
-        typer.pysig = inspect.signature(function)  # type: ignore[attr-defined]
+        typer = functools.wraps(function)(lambda *_: result)  # Numba reads the parameters from it.
         type_callable(function)(lambda _: typer)
         _lower(function, write, types.VarArg(types.Any))
         return function

@@ -5,7 +5,6 @@ deep trees here that takes minutes instead of seconds.
 """
 
 import functools
-import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -15,8 +14,6 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.typing import signature
 from numba.extending import lower_builtin, type_callable
-
-from tiebenefits.engine.kernels.short_loops import ShortLoopCompiler
 
 
 class _UnfinishedLibrary(JITCodeLibrary):
@@ -37,17 +34,15 @@ def subroutine(function: Callable[..., Any], *, inline: bool) -> Callable[..., A
         flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
         target = cpu_target.target_context
         library = _UnfinishedLibrary(target.codegen(), function.__qualname__)
-        return compiler.compile_extra(
-            cpu_target.typing_context, target, function, arguments, None, flags, {}, library, ShortLoopCompiler
-        )
+        return compiler.compile_extra(cpu_target.typing_context, target, function, arguments, None, flags, {}, library)
 
     @type_callable(function)
     def _type(_: Any) -> Callable[..., Any]:
+        @functools.wraps(function)  # Numba reads the parameters from it.
         def typer(*given: Any) -> Any:
             arguments = tuple(_widened(argument) for argument in given)
             return signature(compiled(arguments).signature.return_type, *arguments)
 
-        typer.pysig = inspect.signature(function)  # type: ignore[attr-defined]
         return typer
 
     @lower_builtin(function, types.VarArg(types.Any))
