@@ -3,11 +3,11 @@
 import numpy as np
 
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Flags, Floats, Given, Hour, Integers, Solver
+from tiebenefits.engine.kernels.avoided_days import remove_avoided_days
 from tiebenefits.engine.kernels.critical import Search, find_need_mw, search_critical_mw
 from tiebenefits.engine.kernels.losses import find_loss_days, find_shortfalls
 from tiebenefits.engine.kernels.reading import ALL_TIES
-from tiebenefits.engine.kernels.recent_rows import SLOTS, Rescue
-from tiebenefits.engine.kernels.rescue import save_days
+from tiebenefits.engine.kernels.recent_rows import SLOTS, LossDays
 from tiebenefits.engine.kernels.states import find_state_losses
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
@@ -37,22 +37,22 @@ def _after_storage(
     """(occasion, state): the area's days of lost load, from those that it would have without its stores."""
     stores, lost = stores_in(system, area), lost.copy()
     if len(stores.zone):
-        rescue = Rescue(
+        days = LossDays(
             area=area,
             states=states,
             lost=lost,
-            doubtful=np.zeros(len(states), np.int64),
-            hopeless=np.zeros(len(states), bool),
+            last_avoidable=np.zeros(len(states), np.int64),
+            unavoidable=np.zeros(len(states), bool),
             surely_held=np.zeros(len(stores.zone)),
             row=np.full(SLOTS, -1),
-            tight=np.zeros(SLOTS, np.int64),
-            needy=np.zeros(SLOTS, bool),
-            ample=np.zeros(SLOTS, np.int64),
+            in_deficit=np.zeros(SLOTS, np.int64),
+            needs_help=np.zeros(SLOTS, bool),
+            surplus=np.zeros(SLOTS, np.int64),
             served=np.empty((SLOTS, len(states)), bool),
             supply=np.empty((SLOTS, len(start[1].margin))),
             alone=np.empty((SLOTS, len(start[1].margin))),
         )
-        save_days(*start, stores, new_charge(stores), rescue)
+        remove_avoided_days(*start, stores, new_charge(stores), days)
     return lost
 
 

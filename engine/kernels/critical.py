@@ -10,10 +10,10 @@ import numpy as np
 from tiebenefits.engine.kernels.arrays import UNLIMITED_MW, Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import is_short, serve_alone, short_alone
 from tiebenefits.engine.kernels.groups import group
+from tiebenefits.engine.kernels.idle_stores import NOT_FULL, advance, charge_if_free, condition, pass_hour, recharging
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, load, put
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
-from tiebenefits.engine.kernels.resting import NOT_FULL, advance, charge_if_free, condition, pass_hour, recharging
 from tiebenefits.engine.kernels.sharing import BY_AREA, least_total, sum_in
 from tiebenefits.engine.kernels.storage import operate
 
@@ -99,31 +99,31 @@ def _try_supply(
     given.adjustment[given.supply.load_mw.shape[1]] = firm_mw = steps / STEPS_PER_MW
     rows, previous, resume, at_rest = given.rows, -1, first, False
     for occasion in range(first, last + 1):
-        unserved, needy_hours, hours_that_count = 0.0, 0, 0
+        unserved, deficit_hours, hours_that_count = 0.0, 0, 0
         start, stop = rows.first_row[occasion], rows.first_row[occasion + 1]
         while occasion == last and stop > start + 1 and search.need_mw[stop - 1] <= firm_mw:
             stop -= 1
         for row in range(start, stop):
-            needy, looks_back = search.need_mw[row] > firm_mw, row == start
-            if at_rest and not needy and not looks_back:
+            needs_help, looks_back = search.need_mw[row] > firm_mw, row == start
+            if at_rest and not needs_help and not looks_back:
                 continue
             advance(stores, given.calendar, charge, previous, hour_of(rows, row))
-            previous, needy_hours = hour_of(rows, row), needy_hours + needy
+            previous, deficit_hours = hour_of(rows, row), deficit_hours + needs_help
             if looks_back and _is_fresh(stores, charge):
                 resume = occasion
-            at_rest = not needy and not recharging(stores, charge)
+            at_rest = not needs_help and not recharging(stores, charge)
             if at_rest:
                 pass_hour(stores, charge, previous)
                 continue
             read_row(solver, now, given, occasion, row, ALL_TIES)
-            if not needy and charge_if_free(solver, now, given, stores, charge, row):
+            if not needs_help and charge_if_free(solver, now, given, stores, charge, row):
                 continue
-            tight = not serve_alone(solver, now, 0)
+            in_deficit = not serve_alone(solver, now, 0)
             for zones in range(0, len(now.alone), WIDTH):
                 put(now.helped, zones, load(now.alone, zones))
-            operate(solver, now, given, stores, charge, 0, tight, row, BY_AREA)
+            operate(solver, now, given, stores, charge, 0, in_deficit, row, BY_AREA)
             if counted_areas(given, row) >> search.study & 1 and is_short(solver, 0, now.short):
-                unserved, hours_that_count = unserved + sum_in(solver, 0, now.short), max(needy_hours, 1)
+                unserved, hours_that_count = unserved + sum_in(solver, 0, now.short), max(deficit_hours, 1)
         if steps == 0 or occasion == last:
             _learn(search, occasion, steps, unserved, hours_that_count)
             if search.short_at[occasion] == steps:

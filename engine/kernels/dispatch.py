@@ -70,31 +70,31 @@ def serve_alone(solver: Solver, now: Hour, area: int) -> bool:
 @inlined
 def serve_each_alone(solver: Solver, now: Hour) -> int:
     """Return the areas that cannot serve their load without relief or help."""
-    tight = 0
+    in_deficit = 0
     for area in range(network(solver)):
-        tight |= int(not serve_alone(solver, now, area)) << area
-    return tight
+        in_deficit |= int(not serve_alone(solver, now, area)) << area
+    return in_deficit
 
 
 @inlined
-def serve_together(solver: Solver, now: Hour, coarse: int) -> float:
+def serve_together(solver: Solver, now: Hour, total_only: int) -> float:
     """Set `helped`, and return its total."""
     for zones in range(0, len(now.helped), WIDTH):
         put(now.helped, zones, 0.0)
-    whole, needy = network(solver), claimants(solver, now)
-    if needy != 0 and needy == coarse and needy & (needy - 1) == 0:
-        # A coarse area that alone needs help has no shares to work out, so its first zone stands for all.
+    whole, needs_help = network(solver), areas_needing_help(solver, now)
+    if needs_help != 0 and needs_help == total_only and needs_help & (needs_help - 1) == 0:
+        # A `total_only` area that alone needs help has no shares to work out, so its first zone stands for all.
         lacking = least_total(solver, whole, now.supply, now.alone)
         if lacking <= TOLERANCE_MW:
             return 0.0
         if CLEAR_MW < lacking < np.inf:
-            now.helped[solver.zones[lowest_bit(needy), 0]] = lacking
+            now.helped[solver.zones[lowest_bit(needs_help), 0]] = lacking
             return lacking
-    return share(solver, whole, now.supply, now.alone, now.helped, coarse) if needy != 0 else 0.0
+    return share(solver, whole, now.supply, now.alone, now.helped, total_only) if needs_help != 0 else 0.0
 
 
 @inlined
-def claimants(solver: Solver, now: Hour) -> int:
+def areas_needing_help(solver: Solver, now: Hour) -> int:
     """The areas that need any help."""
     found = 0
     for area in range(network(solver)):
@@ -103,13 +103,13 @@ def claimants(solver: Solver, now: Hour) -> int:
 
 
 @inner
-def short_after_help(solver: Solver, now: Hour, needy: int) -> tuple[int, bool]:
+def short_after_help(solver: Solver, now: Hour, needs_help: int) -> tuple[int, bool]:
     """The areas left short, and whether all are served in full. It works out shares only where it must."""
-    gap = gap_mw(solver, network(solver), now.supply, now.alone, 0.0) if needy != 0 else 0.0
+    gap = gap_mw(solver, network(solver), now.supply, now.alone, 0.0) if needs_help != 0 else 0.0
     if gap == 0.0:
         return 0, True
-    if gap > CLEAR_MW and needy & (needy - 1) == 0:
-        return needy, False
+    if gap > CLEAR_MW and needs_help & (needs_help - 1) == 0:
+        return needs_help, False
     share(solver, network(solver), now.supply, now.alone, now.helped, BY_AREA)
     return short_areas(solver, now.helped), False
 

@@ -2,8 +2,8 @@
 
 from tiebenefits.engine.kernels.arrays import Charge, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import network
+from tiebenefits.engine.kernels.idle_stores import can_draw, inflow, is_out, wanted_mw
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.resting import can_draw, inflow, is_out, wanted_mw
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 
 

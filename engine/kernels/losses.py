@@ -3,8 +3,8 @@
 from tiebenefits.engine.kernels.arrays import Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import (
     areas_at_risk,
+    areas_needing_help,
     areas_short_alone,
-    claimants,
     network,
     serve_each_alone,
     serve_together,
@@ -12,9 +12,9 @@ from tiebenefits.engine.kernels.dispatch import (
     short_areas,
     surely_helped,
 )
+from tiebenefits.engine.kernels.idle_stores import advance, charge_if_free, pass_hour, recharging
 from tiebenefits.engine.kernels.jit import inlined, kernel
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
-from tiebenefits.engine.kernels.resting import advance, charge_if_free, pass_hour, recharging
 from tiebenefits.engine.kernels.sharing import BY_ZONE
 from tiebenefits.engine.kernels.storage import operate
 
@@ -36,17 +36,17 @@ def find_loss_days(solver: Solver, now: Hour, given: Given, lost: Integers) -> N
             read_row(solver, now, given, occasion, row, ALL_TIES)
             if areas_at_risk(solver, now, open_areas, 0) != 0:
                 serve_each_alone(solver, now)
-                found |= open_areas & short_after_help(solver, now, claimants(solver, now))[0]
+                found |= open_areas & short_after_help(solver, now, areas_needing_help(solver, now))[0]
         lost[occasion] = found
 
 
 @inlined
 def _dispatch(solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, row: int) -> None:
     """Set `short`."""
-    tight = serve_each_alone(solver, now)
+    in_deficit = serve_each_alone(solver, now)
     serve_together(solver, now, BY_ZONE)
     for area in range(network(solver)):
-        operate(solver, now, given, stores, charge, area, tight >> area & 1 == 1, row, BY_ZONE)
+        operate(solver, now, given, stores, charge, area, in_deficit >> area & 1 == 1, row, BY_ZONE)
 
 
 @kernel

@@ -21,12 +21,12 @@ from tiebenefits.engine.kernels.arrays import (
 )
 from tiebenefits.engine.kernels.dispatch import any_zone_short, areas_at_risk
 from tiebenefits.engine.kernels.groups import group
+from tiebenefits.engine.kernels.idle_stores import NOT_FULL, RECHARGING, begin, condition, rest
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, bits, lesser, load, put
 from tiebenefits.engine.kernels.least_charge import follow_stores
 from tiebenefits.engine.kernels.outages import Trace, draw_year
 from tiebenefits.engine.kernels.reading import read_limits, read_margins
-from tiebenefits.engine.kernels.resting import NOT_FULL, RECHARGING, begin, condition, rest
 from tiebenefits.engine.kernels.simplex import restart
 
 

@@ -10,7 +10,7 @@ from tiebenefits.engine.kernels.lanes import WIDTH, bits, filled, load, magnitud
 from tiebenefits.engine.kernels.simplex import SOLVED, TOLERANCE_MW, ZERO, objective, optimise, read_solution, violation
 
 CLEAR_MW = 0.01  # A group of zones that lacks this much has one that is short by more than SHORT_MW.
-BY_ZONE, BY_AREA = 0, -1  # No area is coarse, or every area is.
+BY_ZONE, BY_AREA = 0, -1  # No area is `total_only`, or every area is.
 
 
 @view
@@ -170,7 +170,7 @@ def _release(solver: Solver) -> None:
 
 
 @inlined
-def _level_ratios(solver: Solver, program: int, weight: Floats, shortfall: Floats, coarse: int) -> float:
+def _level_ratios(solver: Solver, program: int, weight: Floats, shortfall: Floats, total_only: int) -> float:
     """From a solution of least total, settle the zones of worst ratio in turn."""
     more = True
     while True:
@@ -184,17 +184,17 @@ def _level_ratios(solver: Solver, program: int, weight: Floats, shortfall: Float
                 areas |= 1 << solver.zone_area[zone]
         if not more or count < 2 or unsettled <= TOLERANCE_MW:
             return short
-        if areas & (areas - 1) == 0 and areas & coarse != 0 and unsettled > CLEAR_MW:
+        if areas & (areas - 1) == 0 and areas & total_only != 0 and unsettled > CLEAR_MW:
             return short
         more = _settle_worst(solver, program, weight, unsettled / their_weight)
 
 
 @inner
-def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats, coarse: int) -> float:
+def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats, total_only: int) -> float:
     """Minimise total shortfall, then its largest ratio to `weight`, then the next largest. Return the total.
 
-    The caller knows that a shortfall of `weight` in every zone is feasible. In the `coarse` areas, it needs only the
-    total and whether any zone is short.
+    The caller knows that a shortfall of `weight` in every zone is feasible. In the `total_only` areas, it needs only
+    the total and whether any zone is short.
     """
     short = _share_evenly(solver, program, margin, weight, shortfall)
     if short > 0.0:
@@ -214,6 +214,6 @@ def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfal
     if slack_mw == 0.0 and _share_among_free(solver, program, margin, weight, shortfall):
         return short
     _hold_costly(solver, program, margin, slack_mw)
-    short = _level_ratios(solver, program, weight, shortfall, coarse)
+    short = _level_ratios(solver, program, weight, shortfall, total_only)
     _release(solver)
     return short

@@ -6,7 +6,7 @@ is certain: more ties cannot hurt when nobody is short, and fewer cannot help an
 
 from tiebenefits.engine.kernels.arrays import Flags, Floats, Given, Hour, Integers, Limits, Solver
 from tiebenefits.engine.kernels.dispatch import (
-    claimants,
+    areas_needing_help,
     serve_each_alone,
     short_after_help,
     short_alone,
@@ -55,7 +55,7 @@ def _settle_hour(
     lost: Flags,
 ) -> None:
     """Mark the states in which the study area is short this hour, among those not yet `lost` or `safe` all day."""
-    deficit, needy = -sum_in(solver, study, now.supply), claimants(solver, now)
+    deficit, needs_help = -sum_in(solver, study, now.supply), areas_needing_help(solver, now)
     for state in range(len(states)):
         lost[state] |= deficit - most_import[state] > CLEAR_MW
         served[state] = safe[state]
@@ -64,23 +64,23 @@ def _settle_hour(
         if lost[state] or served[state]:
             continue
         read_limits(solver, limits, outage, day, states[state])
-        short, all_whole = short_after_help(solver, now, needy)
+        short, all_whole = short_after_help(solver, now, needs_help)
         lost[state] = short >> study & 1 == 1
         if all_whole:
             mark_supersets(states, states[state], served)
-        elif needy == 1 << study and lost[state]:
+        elif needs_help == 1 << study and lost[state]:
             for other in range(len(states)):
                 lost[other] |= states[other] & ~states[state] == 0
 
 
 @inlined
 def _mark_safe(
-    solver: Solver, now: Hour, limits: Limits, day: int, states: Integers, hopeless: Flags, safe: Flags
+    solver: Solver, now: Hour, limits: Limits, day: int, states: Integers, beyond_imports: Flags, safe: Flags
 ) -> None:
     """With the day's worst margins in `now`, mark the states in which nobody is short even so."""
     for turn in range(len(states)):
         state = turn - 1 if turn > 0 else len(states) - 1
-        if hopeless[state] or safe[state]:
+        if beyond_imports[state] or safe[state]:
             continue
         read_limits(solver, limits, now.down, day, states[state])
         if surely_helped(solver, now):

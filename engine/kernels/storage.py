@@ -2,10 +2,10 @@
 
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import network, serve_together
+from tiebenefits.engine.kernels.idle_stores import inflow, is_out, wanted_mw
 from tiebenefits.engine.kernels.jit import inlined, inner
 from tiebenefits.engine.kernels.lanes import WIDTH, bits, filled, load, put, where
 from tiebenefits.engine.kernels.reading import hour_of, outage_of
-from tiebenefits.engine.kernels.resting import inflow, is_out, wanted_mw
 from tiebenefits.engine.kernels.sharing import BY_ZONE, all_served, least_total, share, sum_in, zones_of
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 
@@ -80,7 +80,9 @@ def _offer_all(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: 
 
 
 @inner
-def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int, coarse: int) -> bool:
+def _discharge(
+    solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int, total_only: int
+) -> bool:
     """Lessen the area's `short` as far as the listed stores can, and set the `amount` that each gives.
 
     Returns whether they cover it all by simply taking turns.
@@ -94,11 +96,11 @@ def _discharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: 
             now.short[zone] = 0.0
         if _reaches(solver, now, stores, charge, area):
             return True
-    if coarse != BY_ZONE:
+    if total_only != BY_ZONE:
         serve_together(solver, now, BY_ZONE)
     _offer_all(solver, now, stores, charge, area, count)
-    removed = lacking - share(solver, whole, now.trial, now.weight, now.answer, coarse)
-    if coarse != BY_ZONE and TOLERANCE_MW < removed < offered - TOLERANCE_MW:
+    removed = lacking - share(solver, whole, now.trial, now.weight, now.answer, total_only)
+    if total_only != BY_ZONE and TOLERANCE_MW < removed < offered - TOLERANCE_MW:
         share(solver, whole, now.trial, now.weight, now.answer, BY_ZONE)
     for zone in zones_of(solver, area):
         now.short[zone] = now.answer[zone]
@@ -154,14 +156,14 @@ def operate(
     stores: Stores,
     charge: Charge,
     area: int,
-    tight: bool,
+    in_deficit: bool,
     row: int,
-    coarse: int,
+    total_only: int,
 ) -> bool:
-    """Run one area's stores for an hour, and set its `short`. A `tight` area has no surplus to charge from.
+    """Run one area's stores for an hour, and set its `short`. An area `in_deficit` has no surplus to charge from.
 
     The store with the most hours left is used first and recharged last; those with limited calls are used after all
-    the others. If the area is `coarse`, only the totals of its `helped` and `short` are right. Returns whether
+    the others. If the area is `total_only`, only the totals of its `helped` and `short` are right. Returns whether
     the stores covered a shortfall by simply taking turns.
     """
     hour, outage = hour_of(given.rows, row), outage_of(given.rows, row)
@@ -181,14 +183,14 @@ def operate(
             spent = limited and charge.calls[store] >= stores.max_calls[store]
             if most > TOLERANCE_MW and (not spent or charge.last_call[store] == day):
                 count = _enlist(charge, count, store, most, 1e15 * limited - _hours_left(stores, store, held[store]))
-        elif not tight:
+        elif not in_deficit:
             most = wanted_mw(stores, store, held[store])
             if most > TOLERANCE_MW:
                 count = _enlist(charge, count, store, most, _hours_left(stores, store, held[store]))
     _put_in_order(charge, count)
     in_turn = False
     if count > 0 and lacking > 0.0:
-        in_turn = _discharge(solver, now, stores, charge, area, count, coarse)
+        in_turn = _discharge(solver, now, stores, charge, area, count, total_only)
         for store in charge.order[:count]:
             held[store] -= charge.amount[store]
             if charge.amount[store] > SHORT_MW and charge.last_call[store] != day:

@@ -1,12 +1,12 @@
-"""Which lost days the stores might save: those whose worst hour they could cover at full power."""
+"""Which days of lost load the stores might avoid: those whose worst hour they could cover at full power."""
 
 from tiebenefits.engine.kernels.arrays import Floats, Given, Hour, Integers, Solver, Stores
-from tiebenefits.engine.kernels.dispatch import claimants, network, serve_together
+from tiebenefits.engine.kernels.dispatch import areas_needing_help, network, serve_together
+from tiebenefits.engine.kernels.idle_stores import is_out
 from tiebenefits.engine.kernels.jit import inlined, inner
 from tiebenefits.engine.kernels.lanes import WIDTH, load, put
 from tiebenefits.engine.kernels.reading import counted_areas, outage_of, read_row, read_row_margins
-from tiebenefits.engine.kernels.recent_rows import Rescue, first_step, is_needy
-from tiebenefits.engine.kernels.resting import is_out
+from tiebenefits.engine.kernels.recent_rows import LossDays, first_step, row_needs_help
 from tiebenefits.engine.kernels.sharing import CLEAR_MW, gap_mw, sum_in
 
 
@@ -37,25 +37,25 @@ def _beyond_stores(
 
 
 @inlined
-def find_doubts(solver: Solver, now: Hour, given: Given, stores: Stores, rescue: Rescue, occasion: int) -> None:
-    states, area, row = rescue.states, rescue.area, -1
+def find_avoidable(solver: Solver, now: Hour, given: Given, stores: Stores, days: LossDays, occasion: int) -> None:
+    states, area, row = days.states, days.area, -1
     for state in range(len(states)):
-        rescue.hopeless[state] = False
+        days.unavoidable[state] = False
     for state in range(len(states) - 1, -1, -1):
-        if not rescue.lost[occasion, state] or rescue.hopeless[state] or rescue.doubtful[state] >= 0:
+        if not days.lost[occasion, state] or days.unavoidable[state] or days.last_avoidable[state] >= 0:
             continue
         if row < 0:
             row = _worst_row(solver, now, given, area, occasion)
-            is_needy(solver, now, given, rescue, occasion, row)
+            row_needs_help(solver, now, given, days, occasion, row)
         read_row(solver, now, given, occasion, row, states[state])
-        first_step(solver, now, rescue, row)
+        first_step(solver, now, days, row)
         outage = outage_of(given.rows, row)
         if _beyond_stores(solver, now, stores, outage, area, now.alone):
             for fewer in range(state):
-                rescue.hopeless[fewer] |= states[fewer] & ~states[state] == 0
+                days.unavoidable[fewer] |= states[fewer] & ~states[state] == 0
             continue
-        if claimants(solver, now) != 1 << area:
+        if areas_needing_help(solver, now) != 1 << area:
             serve_together(solver, now, 1 << area)
             if _beyond_stores(solver, now, stores, outage, area, now.helped):
                 continue
-        rescue.doubtful[state] = occasion
+        days.last_avoidable[state] = occasion
