@@ -43,4 +43,4 @@ def new_charge(stores: Stores) -> Charge:
     calls, last_call, order = np.zeros((3, len(stores.zone)), np.int64)
     held_mwh, amount, most = np.zeros((3, len(stores.zone)))
     listed, rank, ahead = _aligned(np.zeros((3, padded_length(len(stores.zone)))))
-    return Charge(held_mwh, calls, last_call, order, amount, most, listed, rank, ahead)
+    return Charge(held_mwh, calls, last_call, order, amount, most, listed, rank, ahead, np.zeros(2, np.int64))

@@ -170,6 +170,7 @@ class Charge(NamedTuple):
     listed: Floats  # scratch for sorting: stores' numbers
     rank: Floats
     ahead: Floats
+    walk: Integers  # the hour that a walk through a spell has reached, and whether the stores were idle in it
 
 
 @group

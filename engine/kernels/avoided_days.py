@@ -10,13 +10,14 @@ import numpy as np
 from tiebenefits.engine.kernels.arrays import Charge, Floats, Given, Hour, Limits, Solver, Stores
 from tiebenefits.engine.kernels.avoidable_days import find_avoidable
 from tiebenefits.engine.kernels.dispatch import areas_needing_help, is_short, network, serve_together
-from tiebenefits.engine.kernels.idle_stores import advance, charge_freely, charge_if_free, pass_hour, recharging
+from tiebenefits.engine.kernels.idle_stores import charge_freely, charge_if_free, pass_hour
 from tiebenefits.engine.kernels.jit import inlined, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, bits, load, lowest_bit, magnitude
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, restart_each_year
 from tiebenefits.engine.kernels.recent_rows import SLOTS, LossDays, first_step, has_surplus, may_be_short
 from tiebenefits.engine.kernels.sharing import CLEAR_MW, sum_in, zone_places
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW, ZERO
+from tiebenefits.engine.kernels.spell_walk import needs_dispatch, start_walk
 from tiebenefits.engine.kernels.states import mark_supersets
 from tiebenefits.engine.kernels.storage import operate
 
@@ -71,7 +72,10 @@ def _follow_state(
 ) -> int:
     """From the spell's `first` occasion to its last avoidable one. Return ties that surely avoid them all too."""
     rows, area, last = given.rows, days.area, days.last_avoidable[state]
-    previous, at_rest, more_ties_avoid, idle = -1, False, True, ALL_TIES
+    more_ties_avoid, idle = True, ALL_TIES
+    start_walk(given, stores, charge, first)
+    for store in range(len(stores.zone)):
+        days.surely_held[store] = charge.held_mwh[store]
     for occasion in range(first, last + 1):
         lost, start, stop = False, rows.first_row[occasion], rows.first_row[occasion + 1]
         while occasion == last and stop > start:
@@ -80,14 +84,10 @@ def _follow_state(
             stop -= 1
         for row in range(start, stop):
             at_risk = may_be_short(solver, now, given, days, occasion, row, state)
-            if at_rest and not at_risk:
+            if not needs_dispatch(given, stores, charge, row, at_risk):
                 continue
-            advance(stores, given.calendar, charge, previous, hour_of(rows, row))
-            for store in range(len(stores.zone) if previous < 0 else 0):
-                days.surely_held[store] = charge.held_mwh[store]
-            previous, at_rest = hour_of(rows, row), not at_risk and not recharging(stores, charge)
-            if at_rest or (days.served[row % SLOTS, state] and days.in_deficit[row % SLOTS] >> area & 1 == 1):
-                pass_hour(stores, charge, previous)
+            if days.served[row % SLOTS, state] and days.in_deficit[row % SLOTS] >> area & 1 == 1:
+                pass_hour(stores, charge, hour_of(rows, row))
                 continue
             if has_surplus(solver, now, given, stores, days, occasion, row):
                 charge_freely(given, stores, charge, row)

@@ -10,11 +10,12 @@ import numpy as np
 from tiebenefits.engine.kernels.arrays import UNLIMITED_MW, Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import is_short, serve_alone, short_alone
 from tiebenefits.engine.kernels.groups import group
-from tiebenefits.engine.kernels.idle_stores import NOT_FULL, advance, charge_if_free, condition, pass_hour, recharging
+from tiebenefits.engine.kernels.idle_stores import NOT_FULL, charge_if_free, condition
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, load, put
-from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
+from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, read_row, read_worst, restart_each_year
 from tiebenefits.engine.kernels.sharing import BY_AREA, least_total, sum_in
+from tiebenefits.engine.kernels.spell_walk import go_to_row, needs_dispatch, start_walk
 from tiebenefits.engine.kernels.storage import operate
 
 STEPS_PER_MW = 1000  # With storage, critical MW is searched for on this grid.
@@ -97,23 +98,20 @@ def _try_supply(
 ) -> None:
     """Simulate occasions `first` to `last` with this much firm supply."""
     given.adjustment[given.supply.load_mw.shape[1]] = firm_mw = steps / STEPS_PER_MW
-    rows, previous, resume, at_rest = given.rows, -1, first, False
+    rows, resume = given.rows, first
+    start_walk(given, stores, charge, first)
     for occasion in range(first, last + 1):
         unserved, deficit_hours, hours_that_count = 0.0, 0, 0
         start, stop = rows.first_row[occasion], rows.first_row[occasion + 1]
         while occasion == last and stop > start + 1 and search.need_mw[stop - 1] <= firm_mw:
             stop -= 1
+        go_to_row(given, stores, charge, start)
+        if _is_fresh(stores, charge):
+            resume = occasion
         for row in range(start, stop):
-            needs_help, looks_back = search.need_mw[row] > firm_mw, row == start
-            if at_rest and not needs_help and not looks_back:
-                continue
-            advance(stores, given.calendar, charge, previous, hour_of(rows, row))
-            previous, deficit_hours = hour_of(rows, row), deficit_hours + needs_help
-            if looks_back and _is_fresh(stores, charge):
-                resume = occasion
-            at_rest = not needs_help and not recharging(stores, charge)
-            if at_rest:
-                pass_hour(stores, charge, previous)
+            needs_help = search.need_mw[row] > firm_mw
+            deficit_hours += needs_help
+            if not needs_dispatch(given, stores, charge, row, needs_help):
                 continue
             read_row(solver, now, given, occasion, row, ALL_TIES)
             if not needs_help and charge_if_free(solver, now, given, stores, charge, row):
