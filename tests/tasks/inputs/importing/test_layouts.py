@@ -219,10 +219,10 @@ def test_in_a_case_zeros_are_for_nights_and_other_gaps_are_bridged(tmp_path):
 
 
 def test_a_value_a_day_is_no_night(tmp_path):
-    daily = "date,inflow\n2019-07-15,0\n2019-07-16,24\n2019-07-17,48\n2019-07-18,72\n"
+    daily = "date,inflow\n" + "".join(f"2019-07-{day + 1:02},{24 * day}\n" for day in range(30))
     path = saved(tmp_path, "daily.csv", daily)
     assert "has dates but no hours" in refusal(path, reading={"fill_zeros": True})
-    assert "--fill-zeros" not in refusal(path, reading={"fill_gaps": True})
+    assert list(imported(path, reading={"fill_gaps": True})[0]["inflow"]) == list(range(29 * 24 + 1))
 
 
 def test_profiles_with_a_row_for_each_name_and_hour(tmp_path):
