@@ -1,6 +1,6 @@
 """Lets kernels pass a named tuple of arrays as one pointer.
 
-Numba would otherwise spell out every word of every array at each call, which multiplies compile time by five.
+Numba would otherwise spell out every word of every array at each call, which doubles the time of a study.
 """
 
 from typing import Any, TypeVar

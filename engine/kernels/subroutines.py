@@ -1,7 +1,7 @@
 """Functions that are optimised only as part of the kernel that calls them.
 
 With plain `njit`, each level of a call tree optimises and generates code for all the levels below it again. For the
-deep trees here that takes minutes instead of seconds.
+deep trees here that takes four times as long.
 """
 
 import functools
