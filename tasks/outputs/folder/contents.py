@@ -21,7 +21,16 @@ from tiebenefits.tasks.outputs.folder.destination import (
     owned_files,
 )
 from tiebenefits.tasks.outputs.folder.formats import csv_bytes, json_bytes, parquet_bytes, parquet_frame
-from tiebenefits.tasks.outputs.folder.result import INPUTS, REPORT, RESULT_FORMAT, RUN, SUMMARY, WORKBOOK, Result
+from tiebenefits.tasks.outputs.folder.result import (
+    CHARTS,
+    INPUTS,
+    REPORT,
+    RESULT_FORMAT,
+    RUN,
+    SUMMARY,
+    WORKBOOK,
+    Result,
+)
 from tiebenefits.tasks.outputs.folder.swap import locked, swap, when_settled
 from tiebenefits.tasks.outputs.folder.unchanged import files_made_from, sealed, source_digest
 from tiebenefits.tasks.outputs.folder.workbook import fits_excel, workbook_bytes
@@ -62,7 +71,8 @@ def _render(result: Result) -> dict[str, bytes]:
     files |= {f"{name}.parquet": parquet_bytes(frame) for name, frame in result.tables.items()}
     files |= {f"{INPUTS}/{name}.parquet": parquet_bytes(frame) for name, frame in result.inputs.items()}
     if result.report is not None:
-        files[REPORT] = render_page(result.report, summary, result.run).encode()
+        page, charts = render_page(result.report, summary, result.run)
+        files |= {REPORT: page.encode()} | {f"{CHARTS}/{name}": svg.encode() for name, svg in charts.items()}
     if unusable := [name for name in files if not FILE_NAME.fullmatch(name)]:
         raise ValueError(f"A result's tables need plain names, unlike {unusable}")
     return files

@@ -9,11 +9,20 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from tiebenefits.schemas.errors import InputError, Problem, ServiceError
-from tiebenefits.tasks.outputs.folder.result import INPUTS, REPORT, RESULT_FORMAT, RUN, SUMMARY, WORKBOOK
+from tiebenefits.tasks.outputs.folder.result import (
+    CHARTS,
+    INPUTS,
+    REPORT,
+    RESULT_FORMAT,
+    RUN,
+    SUBFOLDERS,
+    SUMMARY,
+    WORKBOOK,
+)
 from tiebenefits.tasks.outputs.folder.swap import when_settled
 
 # A folder may have come from someone else, so its list of files must not be able to point outside it.
-FILE_NAME = re.compile(rf"({INPUTS}/)?[\w-]+\.(json|html|xlsx|csv|parquet)")
+FILE_NAME = re.compile(rf"({INPUTS}/)?[\w-]+\.(json|html|xlsx|csv|parquet)|{CHARTS}/[\w-]+\.svg")
 SPREADSHEETS = (".csv", ".xlsx")
 
 
@@ -50,8 +59,7 @@ def check_names(out: Path, names: Iterable[str]) -> None:
         raise InputError(Problem(f"{message}. Choose another --out, such as {out / 'results'}", str(out)))
     ours = owned_files(out)
     foreign = [name for name in names if os.path.lexists(out / name) and name not in ours]
-    if (out / INPUTS).is_symlink() or (out / INPUTS).is_file():
-        foreign.append(INPUTS)
+    foreign += [name for name in SUBFOLDERS if (out / name).is_symlink() or (out / name).is_file()]
     if foreign:
         message = "is not part of an earlier result, and would be overwritten. Move it, or choose another --out"
         raise InputError(Problem(message, str(out / name)) for name in foreign)

@@ -19,7 +19,7 @@ from tiebenefits.tasks.runtime.store import digest
 
 ReportMaker = Callable[[Case, Mapping[str, Any], Mapping[str, pd.DataFrame], Mapping[str, Any]], Report]
 
-_PACKAGES = ("tiebenefits", "numpy", "numba", "pandas", "pandera", "pyarrow", "prefect", "dask")
+_PACKAGES = ("tiebenefits", "numpy", "numba", "pandas", "pandera", "pyarrow", "prefect", "dask", "matplotlib")
 _MAX_COPIED_ROWS = 250_000
 
 

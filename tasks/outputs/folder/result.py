@@ -14,6 +14,8 @@ RUN = "run.json"
 REPORT = "report.html"
 WORKBOOK = "results.xlsx"
 INPUTS = "input_tables"
+CHARTS = "charts"
+SUBFOLDERS = (INPUTS, CHARTS)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from typing import TypeVar
 from filelock import FileLock, Timeout
 
 from tiebenefits.schemas.errors import InputError, ServiceError
-from tiebenefits.tasks.outputs.folder.result import INPUTS, SUMMARY
+from tiebenefits.tasks.outputs.folder.result import SUBFOLDERS, SUMMARY
 from tiebenefits.tasks.runtime.files import move
 
 T = TypeVar("T")
@@ -80,8 +80,9 @@ def _clear_up(folder: Path) -> None:
             _undo(folder, work)
         (work / "journal").unlink()
     shutil.rmtree(work, ignore_errors=True)
-    with suppress(OSError):
-        (folder / INPUTS).rmdir()  # only if it is empty
+    for name in SUBFOLDERS:
+        with suppress(OSError):
+            (folder / name).rmdir()  # only if it is empty
 
 
 def _undo(folder: Path, work: Path) -> None:

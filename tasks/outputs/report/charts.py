@@ -1,21 +1,24 @@
-"""Line, scatter and bar charts, and heat maps."""
+"""Line and bar charts, tornadoes, waterfalls and heat maps. Each is drawn only when its page is rendered."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
-from markupsafe import Markup
 from numpy.typing import ArrayLike
 
 from tiebenefits.engine.confidence import Z_95
-from tiebenefits.tasks.outputs.report import svg
 from tiebenefits.tasks.outputs.report.formatting import number
 from tiebenefits.tasks.outputs.report.model import Figure
+from tiebenefits.tasks.outputs.report.style import GREY, INK, PALE, colour, text_width, wrapped
 
-_MAX_LINE_POINTS = 800
+if TYPE_CHECKING:
+    from tiebenefits.tasks.outputs.report.canvas import Canvas
+
+_EFFECTS = {"Raises it": colour(0), "Lowers it": colour(1), "Within sampling error": PALE, "Sampling": GREY}
 
 
 @dataclass(frozen=True)
@@ -29,115 +32,96 @@ class Series:
     se: ArrayLike | None = None
     names: Sequence[str] = ()
     labels: Sequence[str] = ()
+    colour: str | None = None
 
 
-@dataclass(frozen=True)
-class _Axis:
-    """Maps values onto pixels from `start` to `end`, with round ticks."""
-
-    ticks: list[float]
-    start: float
-    end: float
-    log: bool = False
-
-    def __call__(self, value: float) -> float:
-        clamped = min(max(value, self.ticks[0]), self.ticks[-1])
-        low, high, at = (math.log(x) if self.log else x for x in (self.ticks[0], self.ticks[-1], clamped))
-        return self.start + (self.end - self.start) * (at - low) / (high - low)
+def _finite(values: ArrayLike | None, count: int) -> np.ndarray:
+    return np.zeros(count) if values is None else np.nan_to_num(np.asarray(values, dtype=float), posinf=0, neginf=0)
 
 
-def _axis(values: Iterable[float], start: float, end: float, log: bool = False) -> _Axis:
-    usable = [float(value) for value in values if math.isfinite(value) and (value > 0 or not log)] or [1.0]
-    low, high = min(usable), max(usable)
-    return _Axis(_log_ticks(low, high) if log else _ticks(low, high), start, end, log)
-
-
-def _ticks(low: float, high: float) -> list[float]:
-    if high - low <= 1e-9 * max(abs(low), abs(high)):
-        low, high = min(low, 0), max(high, 0) if high else 1
-    power = 10.0 ** math.floor(math.log10((high - low) / 8))
-    step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 8.001)
-    return [step * n for n in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)]
-
-
-def _log_ticks(low: float, high: float) -> list[float]:
-    sizes = (1, 2, 5) if high / low < 1000 else (1,)
-    powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 2)
-    ticks = [size * 10.0**power for power in powers for size in sizes]
-    first = max(index for index, tick in enumerate(ticks) if tick <= low)
-    last = min(index for index, tick in enumerate(ticks) if tick >= high)
-    return ticks[first : max(last, first + 1) + 1]
-
-
-def _tick_label(value: float, axis: _Axis) -> str:
-    calendar_years = all(1900 < tick < 2200 for tick in axis.ticks) and axis.ticks[1] - axis.ticks[0] <= 10
-    return number(value, ".10g" if calendar_years else ",.10g")
+def _tick(value: float, _: float) -> str:
+    return number(round(value, 14), ",.10g").replace("-", "−")
 
 
 def line_chart(
     series: Sequence[Series], x_label: str, y_label: str, caption: str = "", *, log_y: bool = False
 ) -> Figure:
     """Lines and points on shared axes. Points that cannot be drawn, such as zero on a log scale, are left out."""
-    named = [(one.name, svg.colour(index)) for index, one in enumerate(series) if one.name and len(series) > 1]
-    parts, top = svg.legend(named, 80, 2)
-    bottom = top + 300
-    points = [_drawable(one, log_y) for one in series]
-    x = _axis((point[1] for some in points for point in some), 80, svg.WIDTH - 30)
-    ends = (point[2] + side * point[3] for some in points for point in some for side in (-1, 0, 1))
-    y = _axis(ends, bottom, top + 10, log_y)
-    for tick in y.ticks:
-        parts += [
-            svg.line(x.start, y(tick), x.end, y(tick), svg.GRID),
-            svg.text(73, y(tick) + 4, _tick_label(tick, y), "end"),
-        ]
-    parts += _x_ticks(x, y.end, bottom, x_label)
-    parts.append(svg.text(-(y.start + y.end) / 2, 13, y_label, transform="rotate(-90)"))
-    for index, (one, some) in enumerate(zip(series, points, strict=True)):
-        parts += _marks(one, some, x, y, svg.colour(index))
-    return Figure(svg.picture(parts, bottom + 44, f"{y_label} against {x_label}"), caption)
+    return Figure(partial(_lines, series, x_label, y_label, log_y), f"{y_label} against {x_label}", caption)
 
 
-def _x_ticks(x: _Axis, top: float, bottom: float, label: str) -> list[Markup]:
-    parts = [svg.text((x.start + x.end) / 2, bottom + 37, label)]
-    for tick in x.ticks:
-        parts += [
-            svg.line(x(tick), top, x(tick), bottom, svg.GRID),
-            svg.text(x(tick), bottom + 17, _tick_label(tick, x)),
-        ]
-    return [*parts, svg.line(x.start, bottom, x.end, bottom, svg.GREY)]
-
-
-def _drawable(series: Series, log_y: bool) -> list[tuple[int, float, float, float]]:
-    """Each point's position in the series, x, y and half interval."""
-    x, y = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
-    half = np.zeros(len(x)) if series.se is None else Z_95 * np.nan_to_num(np.asarray(series.se, dtype=float))
-    kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & ((y > 0) | (not log_y)))
-    if series.style == "line" and len(kept) > _MAX_LINE_POINTS:
-        kept = kept[np.linspace(0, len(kept) - 1, _MAX_LINE_POINTS).round().astype(int)]
-    return [(int(index), float(x[index]), float(y[index]), float(half[index])) for index in kept]
-
-
-def _marks(series: Series, points: list[tuple[int, float, float, float]], x: _Axis, y: _Axis, ink: str) -> list[Markup]:
-    parts = []
-    if series.style != "points":
-        path = " ".join(f"{x(point[1]):.1f},{y(point[2]):.1f}" for point in points)
-        dashes = "6 4" if series.style == "dashed" else None
-        parts.append(svg.tag("polyline", points=path, fill="none", stroke=ink, stroke_width=2, stroke_dasharray=dashes))
-    for index, at, value, half in points:
-        if half > 0:
-            parts.append(svg.line(x(at), y(value - half), x(at), y(value + half), ink))
-        if series.style in ("points", "both") or len(points) == 1:
-            hover = svg.tooltip(
-                f"{series.names[index] if len(series.names) else series.name}: {number(at)}, {number(value)}"
+def _lines(series: Sequence[Series], x_label: str, y_label: str, log_y: bool, canvas: "Canvas") -> None:
+    inks = [one.colour or colour(index) for index, one in enumerate(series)]
+    key = {one.name: ink for one, ink in zip(series, inks, strict=True) if one.name and len(series) > 1}
+    axes = canvas.start(290, key, left=80, right=30)
+    for one, ink in zip(series, inks, strict=True):
+        x, y = np.asarray(one.x, dtype=float), np.asarray(one.y, dtype=float)
+        kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & ((y > 0) | (not log_y))).tolist()
+        x, y, half = x[kept], y[kept], Z_95 * _finite(one.se, len(x))[kept]
+        if one.style != "points":
+            axes.plot(
+                x, y, color=ink, lw=1.2 if one.style == "dashed" else 2, ls="--" if one.style == "dashed" else "-"
             )
-            parts.append(svg.tag("circle", hover, cx=x(at), cy=y(value), r=4, fill=ink, stroke="white"))
-        if len(series.labels) and series.labels[index]:
-            label = series.labels[index]
-            fits = x(at) + 7 + svg.text_width(label) < svg.WIDTH
-            parts.append(
-                svg.text(x(at) + (7 if fits else -7), y(value) - 7, label, "start" if fits else "end", fill=ink)
-            )
-    return parts
+        if half.any():
+            axes.vlines(x, y - half, y + half, ink, lw=1)
+        if one.style in ("points", "both") or len(kept) == 1:
+            names = [one.names[at] if len(one.names) else one.name for at in kept]
+            hover = [f"{name}: {number(a)}, {number(b)}" for name, a, b in zip(names, x, y, strict=True)]
+            axes.scatter(x, y, 50, ink, edgecolors="white", linewidths=0.7, zorder=3, urls=canvas.hover(hover))
+        for label, at, value in zip((one.labels[at] for at in kept if len(one.labels)), x, y, strict=False):
+            if label:
+                axes.annotate(label, (at, value), (7, 7), textcoords="offset points", color=ink)
+    if log_y and axes.dataLim.y1 > 0:
+        axes.set_yscale("log")
+        axes.minorticks_off()
+        axes.locator_params("y", subs=(1, 2, 5) if axes.dataLim.y1 < 1000 * axes.dataLim.minposy else (1,))
+    axes.xaxis.set_major_formatter(_tick)
+    axes.yaxis.set_major_formatter(_tick)
+    axes.set(xlabel=wrapped(x_label, 700)[0], ylabel=y_label)
+    axes.grid()
+
+
+def _rows(canvas: "Canvas", names: Sequence[str], key: Mapping[str, str], notes: Sequence[str], pitch: int) -> None:
+    """Start a chart whose y is the row's number, with its name on the left and its note on the right."""
+    labels = [wrapped(str(name), 300, 3) for name in names]
+    left = 14 + max((text_width(line) for lines in labels for line in lines), default=0)
+    pitch = max(pitch, 3 + 13 * max(map(len, labels), default=1))
+    count, right = max(1, len(names)), 22 + max(map(text_width, notes), default=0)
+    axes = canvas.start(pitch * count, key, left, right)
+    axes.set_ylim(count - 0.5, -0.5)
+    axes.yaxis.set_visible(False)  # Plain text costs a third of a tick.
+    place = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "center"}
+    width = axes.bbox.width
+    for row, lines in enumerate(labels):
+        for at, line in enumerate(lines):
+            axes.text(-8 / width, row + (at - (len(lines) - 1) / 2) * 13 / pitch, line, **place)  # type: ignore[arg-type]
+    for row, note in enumerate(notes):
+        axes.text(1 + (right - 4) / width, row, note, **place)  # type: ignore[arg-type]
+
+
+def draw_bars(bars: pd.DataFrame, key: Mapping[str, str], x_label: str, canvas: "Canvas") -> None:
+    """`bars` has name, note, ink, start, end and se, and may have `room`: the end of a pale bar behind."""
+    _rows(canvas, list(bars["name"]), key, list(bars["note"]), 26)
+    axes, row, half = canvas.axes, np.arange(len(bars)), Z_95 * bars["se"]
+    for column, alpha in (("room", 0.22), ("end", 1)):
+        if column in bars:
+            boxes = np.column_stack([bars["start"], row - 0.32, bars[column], row + 0.32])
+            canvas.boxes(boxes, facecolors=list(bars["ink"]), alpha=alpha)
+    axes.hlines(row[half > 0], (bars["end"] - half)[half > 0], (bars["end"] + half)[half > 0], INK, lw=1.5)
+    if not bars["start"].any():
+        axes.axvline(0, color=GREY, lw=1).sticky_edges.x.append(0)  # type: ignore[union-attr]
+    axes.autoscale(axis="x")
+    axes.locator_params("x", nbins=6, steps=[1, 2, 5, 10])
+    axes.xaxis.set_major_formatter(_tick)
+    axes.set_xlabel(x_label)
+    axes.grid(axis="x")
+
+
+def _bars(names: Sequence[str], values: ArrayLike, se: ArrayLike | None, spec: str = "") -> pd.DataFrame:
+    end = _finite(values, len(names))
+    spec = spec or (",.0f" if abs(end).max(initial=0) > 200 else ",.1f" if abs(end).max(initial=0) > 5 else "")
+    notes = [number(value, spec).replace("-", "−") for value in np.asarray(values, dtype=float)]
+    return pd.DataFrame({"name": names, "note": notes, "start": 0.0, "end": end, "se": _finite(se, len(names))})
 
 
 def bar_chart(
@@ -147,55 +131,73 @@ def bar_chart(
     caption: str = "",
     *,
     se: ArrayLike | None = None,
+    groups: Sequence[str] = (),
 ) -> Figure:
-    """One horizontal bar for each name, with its 95% interval if `se` is given."""
-    lengths = np.nan_to_num(np.asarray(values, dtype=float), posinf=0, neginf=0)
-    halves = np.zeros(len(names)) if se is None else Z_95 * np.nan_to_num(np.asarray(se, dtype=float))
-    labels = [svg.shorten(str(name), 32) for name in names]
-    left = 14 + max(map(svg.text_width, labels), default=0)
-    lowest = np.where(lengths < 0, lengths - halves, 0)
-    x = _axis([0, *lowest, *(lengths + halves)], left, svg.WIDTH - 70)
-    bottom = 26 * len(names) + 6
-    parts = _x_ticks(x, 0, bottom, x_label)
-    for row, (label, value, half) in enumerate(zip(labels, lengths, halves, strict=True)):
-        middle, (start, end) = 26 * row + 16, sorted((x(0), x(value)))
-        parts += [
-            svg.text(left - 8, middle + 4, label, "end"),
-            svg.tag("rect", x=start, y=middle - 9, width=end - start, height=18, fill=svg.colour(0)),
-            svg.line(x(value - half), middle, x(value + half), middle, svg.INK, stroke_width=1.5),
-            svg.text(
-                max(end, x(value + half)) + 6,
-                middle + 4,
-                number(value, ",.0f" if x.ticks[-1] - x.ticks[0] > 20 else ""),
-                "start",
-            ),
-        ]
-    return Figure(svg.picture(parts, bottom + 44, x_label), caption)
+    """One horizontal bar for each name, with its 95% interval if `se` is given and a colour for each of `groups`."""
+    key = {group: colour(index) for index, group in enumerate(dict.fromkeys(groups))}
+    bars = _bars(names, values, se).assign(ink=[key[group] for group in groups] or colour(0))
+    return Figure(partial(draw_bars, bars, key, x_label), x_label, caption)
+
+
+def _effects(names: Sequence[str], values: ArrayLike, se: ArrayLike, sampling: ArrayLike = False) -> pd.DataFrame:
+    bars = _bars(names, values, se, "+,.1f")
+    clear = np.select([bars["end"] > Z_95 * bars["se"], bars["end"] < -Z_95 * bars["se"]], [0, 1], 2)
+    return bars.assign(ink=np.array(list(_EFFECTS.values()))[np.where(sampling, 3, clear)])
+
+
+def _effects_key(bars: pd.DataFrame) -> dict[str, str]:
+    return {name: ink for name, ink in _EFFECTS.items() if ink in set(bars["ink"])}
+
+
+def tornado(names: Sequence[str], values: ArrayLike, x_label: str, caption: str = "", *, se: ArrayLike) -> Figure:
+    """Changes on either side of zero, largest first, with their 95% intervals."""
+    bars = _effects(names, values, se).sort_values("end", key=abs, ascending=False, kind="stable")
+    return Figure(partial(draw_bars, bars, _effects_key(bars), x_label), x_label, caption)
+
+
+def waterfall(
+    ends: tuple[str, str],
+    first: float,
+    names: Sequence[str],
+    values: ArrayLike,
+    x_label: str,
+    caption: str = "",
+    *,
+    se: ArrayLike,
+    sampling: ArrayLike = False,
+) -> Figure:
+    """The steps from the total `first` to another. `ends` name the two; `sampling` marks steps that are no cause."""
+    steps = _effects(names, values, se, sampling)
+    level = first + np.concatenate([[0], steps["end"].cumsum()])
+    totals = _bars(ends, level[[0, -1]], None, ",.1f").assign(start=level[[0, -1]], ink=INK)
+    bars = pd.concat([totals[:1], steps.assign(start=level[:-1], end=level[1:]), totals[1:]], ignore_index=True)
+    return Figure(partial(_waterfall, bars, x_label), f"{x_label}, from {ends[0]} to {ends[1]}", caption)
+
+
+def _waterfall(bars: pd.DataFrame, x_label: str, canvas: "Canvas") -> None:
+    draw_bars(bars, _effects_key(bars), x_label, canvas)
+    level, row = bars["end"].to_numpy(), np.arange(len(bars))
+    canvas.axes.vlines(level[:-1], row[:-1], row[1:], GREY, lw=0.8)
+    # Points, because bars for the totals would mislead on an axis that need not start at zero.
+    canvas.axes.plot(level[[0, -1]], row[[0, -1]], "D", color=INK, ms=9, clip_on=False)
 
 
 def heat_map(grid: pd.DataFrame, x_label: str, value_label: str, caption: str = "") -> Figure:
     """A cell for each value of `grid`, labelled by its index and columns. Larger values are darker."""
-    values = np.nan_to_num(grid.to_numpy(dtype=float), posinf=0, neginf=0)
-    low, high = values.min(initial=0), values.max(initial=0)
-    rows = [svg.shorten(str(name), 24) for name in grid.index]
-    left = 14 + max(map(svg.text_width, rows), default=0)
-    width, bottom = (svg.WIDTH - left - 4) / max(1, grid.shape[1]), 16 * len(rows)
-    parts = [svg.text(left - 7, 16 * row + 12, name, "end") for row, name in enumerate(rows)]
-    for (row, column), value in np.ndenumerate(values):
-        hover = [svg.tooltip(f"{grid.index[row]}, {grid.columns[column]}: {number(value)}")] if value else []
-        fill = _shade((value - low) / ((high - low) or 1))
-        parts.append(
-            svg.tag("rect", *hover, x=left + width * column, y=16 * row, width=width * 0.96, height=15, fill=fill)
-        )
-    every = math.ceil((6 + max((svg.text_width(str(name)) for name in grid.columns), default=0)) / width)
-    parts += [
-        svg.text(left + width * (at + 0.5), bottom + 14, grid.columns[at]) for at in range(0, grid.shape[1], every)
-    ]
-    parts.append(svg.text((left + svg.WIDTH) / 2, bottom + 32, x_label))
-    key = [(number(low + share * (high - low), ".2g"), _shade(share)) for share in (0, 0.01, 0.1, 0.5, 1)]
-    swatches, height = svg.legend(key if high > low else key[:1], left + svg.text_width(value_label) + 12, bottom + 44)
-    parts += [svg.text(left, bottom + 54, value_label, "start"), *swatches]
-    return Figure(svg.picture(parts, bottom + 40 + height, value_label), caption)
+    return Figure(partial(_cells, grid, x_label, value_label), value_label, caption)
+
+
+def _cells(grid: pd.DataFrame, x_label: str, value_label: str, canvas: "Canvas") -> None:
+    values = _finite(grid, 0).clip(0)
+    high, (row, column) = values.max(initial=0), values.nonzero()
+    key = {f"{value_label}:": "none"} | {number(part * high, ".2g"): _shade(part) for part in (1, 0.5, 0.1, 0.01, 0)}
+    _rows(canvas, list(grid.index), key, (), 16)
+    hover = [f"{grid.index[y]}, {grid.columns[x]}: {number(values[y, x])}" for y, x in zip(row, column, strict=True)]
+    boxes = np.column_stack([column - 0.48, row - 0.47, column + 0.48, row + 0.47])
+    canvas.boxes(boxes, hover, facecolors=[_shade(value / high) for value in values[row, column]])
+    ticks = range(0, grid.shape[1], math.ceil(grid.shape[1] / 8) or 1)
+    canvas.axes.set_xticks(ticks, [str(grid.columns[at]) for at in ticks])
+    canvas.axes.set(xlim=(-0.5, max(1, grid.shape[1]) - 0.5), xlabel=x_label, facecolor=_shade(0))
 
 
 def _shade(share: float) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from datetime import date, datetime, time
 from typing import Any
 
@@ -13,7 +14,7 @@ _ACRONYMS = {
     "alcc", "cone", "efc", "elcc", "eue", "hqicc", "icap", "icr", "lbmp", "lole", "lolh", "lra", "lsr", "mcl", "mri",
     "ntac", "se", "tcc", "tsa", "tsc",
 }  # fmt: skip
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
 def is_blank(value: Any) -> bool:
@@ -32,6 +33,11 @@ def is_number(value: Any) -> bool:
 def printable(text: object) -> str:
     """Text without control characters, which a terminal would obey."""
     return _CONTROL.sub("", str(text))
+
+
+def listed(items: Sequence[str]) -> str:
+    """`a, b and c`"""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def number(value: Any, spec: str = "") -> str:

@@ -1,11 +1,10 @@
 """What a report is made of. Every string here is plain text: whatever shows it does the escaping."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
-from markupsafe import Markup
 
 from tiebenefits.engine.confidence import Z_95
 from tiebenefits.tasks.outputs.report.formatting import default_format, error_names, estimate, heading, number
@@ -128,9 +127,10 @@ def _cell(column: Column, record: Mapping[Any, Any]) -> str:
 
 @dataclass(frozen=True)
 class Figure:
-    """A drawing, as made by `line_chart`, `bar_chart` or `heat_map`."""
+    """A chart that is yet to be drawn. `draw` is given a `Canvas`, and `description` is for those who cannot see it."""
 
-    svg: Markup
+    draw: Callable[[Any], None]
+    description: str
     caption: str = ""
 
 
@@ -153,3 +153,4 @@ class Report:
     headlines: Sequence[Headline] = field(default_factory=tuple)
     sections: Sequence[Section] = field(default_factory=tuple)
     subtitle: str = ""
+    findings: Sequence[str] = field(default_factory=tuple)  # plain sentences, under the headlines

@@ -1,22 +1,45 @@
-"""A report as one self-contained HTML page."""
+"""A report as one self-contained HTML page, and its charts as files."""
 
-from collections.abc import Mapping
+import itertools
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup
 
+from tiebenefits.tasks.outputs.report.canvas import to_svg
 from tiebenefits.tasks.outputs.report.formatting import exact, printable
-from tiebenefits.tasks.outputs.report.model import Column, Report, Section, Table
+from tiebenefits.tasks.outputs.report.model import Column, Figure, Report, Section, Table
 
 _HASH_DIGITS = 16
+_MAX_STEM = 60
 
 
-def render_page(report: Report, summary: Mapping[str, Any], run: Mapping[str, Any]) -> str:
-    """The page, with the result's note and warnings at the top and the record of its inputs at the end."""
+def render_page(report: Report, summary: Mapping[str, Any], run: Mapping[str, Any]) -> tuple[str, dict[str, str]]:
+    """The page, which ends with the record of its inputs, and the SVG of each chart in it by file name."""
+    charts: dict[str, str] = {}
+
+    def chart(figure: Figure, titles: Sequence[str]) -> tuple[str, Markup]:
+        stem = _file_stem(titles)
+        names = (f"{stem}-{count}.svg" if count > 1 else f"{stem}.svg" for count in itertools.count(1))
+        name = next(name for name in names if name not in charts)
+        charts[name] = to_svg(figure, name)
+        return name, Markup(charts[name])
+
     sections = [*report.sections, *_record(run)]
-    return printable(_template().render(report=report, sections=sections, summary=summary, run=run))
+    return printable(
+        _template().render(report=report, sections=sections, summary=summary, run=run, chart=chart)
+    ), charts
+
+
+def _file_stem(titles: Sequence[str]) -> str:
+    """The titles of a chart's sections, in characters that every file system takes."""
+    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", " ".join(titles)))
+    return "-".join(re.findall("[a-z0-9]+", unaccented.lower()))[:_MAX_STEM].rstrip("-") or "chart"
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tiebenefits.tasks.outputs.report.charts import bar_chart
-from tiebenefits.tasks.outputs.report.formatting import estimate
+from tiebenefits.tasks.outputs.report.formatting import estimate, listed
 from tiebenefits.tasks.outputs.report.model import Column, Headline, Table
 from tiebenefits.tasks.outputs.report.network import tie_drawing
 from tiebenefits.tasks.study.report.material import WHOLE, Blocks, Material
@@ -49,7 +49,8 @@ def _with_interval(row: Mapping[Any, Any]) -> dict[Any, Any]:
 
 
 def changes(material: Material) -> Blocks:
-    if not material.has("changes"):
+    # `explain` has a table of the same name, with other columns.
+    if not material.has("changes") or "earlier_mw" not in material.tables["changes"]:
         return []
     text = "The states keep their equivalent MW. Only capacity imports, import capability and the upper limit are new."
     table = material.tables["changes"]
@@ -109,10 +110,17 @@ def capability_credits(material: Material) -> Blocks:
     if not material.has("hqicc"):
         return []
     monthly = material.tables["hqicc"]
-    named = monthly.assign(month=[calendar.month_name[month] for month in monthly["month"]])
+    alike = monthly.groupby(["study", "hqicc_mw"], sort=False)["month"].agg(_months).reset_index()
     blocks: Blocks = [
         f"The benefits of {monthly['tie'].iloc[0]} are credited to its rights holders, month by month.",
-        Table(named, ["month", Column("study", "From the study"), Column("hqicc_mw", "Credit, MW")]),
+        Table(
+            alike,
+            [
+                Column("month", "Months"),
+                Column("study", "From the study"),
+                Column("hqicc_mw", "Credit in each month, MW"),
+            ],
+        ),
     ]
     if material.has("hqicc_holders"):
         split = material.tables["hqicc_holders"].merge(monthly[["month", "study"]], on="month")
@@ -120,3 +128,9 @@ def capability_credits(material: Material) -> Blocks:
         columns: list[Column | str] = ["holder", Column("share", format=".2%"), *wide.columns]
         blocks.append(Table(wide.reset_index(), columns, "Each holder's credit in a month"))
     return blocks
+
+
+def _months(months: "pd.Series[int]") -> str:
+    """Such as "January to May and October to December"."""
+    runs = months.groupby((months.diff() != 1).cumsum()).agg(["min", "max"]).to_numpy()
+    return listed([" to ".join(calendar.month_name[month] for month in dict.fromkeys(run)) for run in runs])

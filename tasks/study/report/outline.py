@@ -9,13 +9,16 @@ import pandas as pd
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.outputs.report.formatting import spec_for_error
 from tiebenefits.tasks.outputs.report.model import Headline, Report, Section
-from tiebenefits.tasks.study.report import benefits, processes, risk, states, system
+from tiebenefits.tasks.study.report import benefits, explanation, limits, processes, risk, states, system
 from tiebenefits.tasks.study.report.material import Material
 
 _MAX_HEADLINE_AREAS = 7
 _SECTIONS = (
     ("Tie benefits", benefits.results),
+    (explanation.CHANGES_TITLE, explanation.changes),
     ("Change from the earlier study", benefits.changes),
+    ("What limits it", limits.limits),
+    ("What moves it", explanation.sensitivities),
     ("By season", benefits.by_season),
     ("By weather year", benefits.by_weather_year),
     ("Capability credits (HQICCs)", benefits.capability_credits),
@@ -56,13 +59,14 @@ class _Sections(Sequence[Section]):
 def study_report(
     case: Case, summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], run: Mapping[str, Any]
 ) -> Report:
-    """The report of `run`, `assess`, `allocate` or `reconfigure`. The page itself adds what is in `run`."""
+    """The report of `run`, `explain`, `assess`, `allocate` or `reconfigure`. The page itself adds what is in `run`."""
     material = Material(case, summary, tables)
     allocated = "total_mw" in summary
     topic = "Tie benefits" if allocated else "Reliability"
     topic += f" of {material.study_area}" if material.study_area else ""
     headlines = _benefit_headlines(summary) if allocated else _reliability_headlines(material)
-    return Report(summary.get("name") or topic, headlines, _Sections(material), f"{topic} · {_basis(summary)}")
+    subtitle, findings = f"{topic} · {_basis(summary)}", explanation.plain_sentences(summary)
+    return Report(summary.get("name") or topic, headlines, _Sections(material), subtitle, findings)
 
 
 def _basis(summary: Mapping[str, Any]) -> str:

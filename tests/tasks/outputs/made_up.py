@@ -101,3 +101,48 @@ def _other_cuts(summary):
     seasons = pd.DataFrame({"season": ["summer", "winter"], "target_lole": [0.07, 0.03]})
     years = pd.DataFrame({"weather_year": ["2019", "2020"], "weight": 0.5})
     return {"by_season": seasons.merge(values, how="cross"), "by_weather_year": years.merge(values, how="cross")}
+
+
+def made_up_explanation(summary):
+    """What `explain --since` adds to a study's summary, and its tables."""
+    areas, ties, home = list(summary["areas"]), list(summary["ties"]), summary["study_area"]
+
+    def effect(mw, se_mw):
+        split = {"areas": dict.fromkeys(areas, mw / len(areas)), "ties": dict.fromkeys(ties, mw / len(ties))}
+        return {"total_mw": mw, "se_mw": se_mw, "areas_se_mw": dict.fromkeys(areas, se_mw), **split}
+
+    groups = {f"load ({home})": effect(-60.0, 5.0), "links": effect(85.0, 6.0), "storage": effect(2.0, 3.0)}
+    groups["sampling"] = effect(-90.0, 40.0)
+    since = {"name": "Last year", "total_mw": summary["total_mw"] + 63, "change_mw": -63.0, "change_se_mw": 41.0}
+    failed = {"step": 0.01, "total_mw": None, "se_mw": None, "problem": "The target cannot be reached."}
+    added = {
+        "limited_by": {
+            "ties": dict.fromkeys(ties, 0.3 / len(ties)),
+            "interfaces": {"North-South": 0.1},
+            "links": {},
+            "supply": dict.fromkeys(areas, 0.6 / len(areas)),
+        },
+        "own_bottleneck": {"share": 0.1, "links": [], "interfaces": ["North-South"]},
+        "sensitivities": {
+            "ties": {tie: {"step": 100, **effect(40 / 3**at, 3.0)} for at, tie in enumerate(ties)},
+            "interfaces": {"North-South": {"step": 100, "direction": "forward", **effect(0.0, 0.0)}},
+            "load": {home: {"step": 0.01, **effect(-25.0, 4.0)}, areas[0]: failed},
+        },
+        "changes": groups,
+        "since": {**since, "rule": "Each group's part is its mean effect over every order of the edits."},
+    }
+    changes = [
+        (group, key[:-1], name, mw, 2.0)
+        for group, own in groups.items()
+        for key in ("areas", "ties")
+        for name, mw in own[key].items()
+    ]
+    share = np.linspace(0, 1, 101)
+    curves = [
+        pd.DataFrame({"area": area, "share_of_hours": share, "tie_limit_mw": 500.0 * at}).assign(
+            deliverable_mw=np.clip(500 * at * (2 - share * (1.5 + at)), 0, 500 * at)
+        )
+        for at, area in enumerate(areas, 1)
+    ]
+    columns = ["group", "scope", "name", "change_mw", "change_se_mw"]
+    return added, {"changes": pd.DataFrame(changes, columns=columns), "help_duration": pd.concat(curves)}

@@ -1,0 +1,135 @@
+"""What holds the neighbours' help back, and how much each could deliver."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiebenefits.tasks.outputs.report.charts import Series, bar_chart, line_chart
+from tiebenefits.tasks.outputs.report.formatting import listed, number
+from tiebenefits.tasks.outputs.report.model import Column, Figure, Section, Table
+from tiebenefits.tasks.study.report.material import WHOLE, Blocks, Material
+
+_KINDS = {"supply": "Nothing more to spare", "ties": "Tie full or out", "interfaces": "Interface", "links": "Link"}
+_PHRASES = {"supply": "supply in {}", "ties": "the tie {}", "interfaces": "the interface {}", "links": "the link {}"}
+_MAX_NAMED = 3
+_MAX_BARS = 15
+_CURVES_PER_CHART = 4
+_TOLERANCE_MW = 0.5
+
+
+def _percent(share: float) -> str:
+    return "under 1%" if 0 < share < 0.005 else "over 99%" if 0.995 <= share < 1 - 1e-9 else number(share, ".0%")
+
+
+def _limits(summary: Mapping[str, Any]) -> list[tuple[str, str, float]]:
+    """Kind, name and share, largest first."""
+    found = [(kind, name, share) for kind in _KINDS for name, share in summary["limited_by"].get(kind, {}).items()]
+    return sorted((limit for limit in found if limit[2] > 0), key=lambda limit: (-limit[2], limit))
+
+
+def limit_sentences(summary: Mapping[str, Any]) -> list[str]:
+    if "limited_by" not in summary:
+        return []
+    subject, limits = summary.get("study_area") or "the study area", _limits(summary)
+    if not limits:
+        return [f"With all ties in, {subject} was never short in the simulated years, so nothing held help back."]
+    shares = {kind: sum(summary["limited_by"].get(kind, {}).values()) for kind in _KINDS}
+    reasons = {
+        "neighbours have no more to spare": shares["supply"],
+        "ties are full or out": shares["ties"],
+        "other parts of the network are full": shares["interfaces"] + shares["links"],
+    }
+    ranked = sorted((item for item in reasons.items() if item[1] > 0), key=lambda item: -item[1])
+    parts = [
+        f"{reason} ({_percent(share)}{' of the simulated hours' * (at == 0)})"
+        for at, (reason, share) in enumerate(ranked)
+    ]
+    first = f"When {subject} is still short with all ties in, it gets no more help because {listed(parts)}."
+    named = [f"{_PHRASES[kind].format(name)} ({_percent(share)})" for kind, name, share in limits[:_MAX_NAMED]]
+    second = f"The largest single limits are {listed(named)}." if named[1:] else f"The only limit is {named[0]}."
+    own = summary.get("own_bottleneck") or {}
+    if own.get("share"):
+        places = sorted(
+            ((kind, name) for kind in ("interfaces", "links") for name in own.get(kind, ())),
+            key=lambda place: (-summary["limited_by"].get(place[0], {}).get(place[1], 0), place),
+        )
+        where = f", {'most of all ' * (len(places) > 1)}at {places[0][1]}" if places else ""
+        second += f" The study area's own network accounts for {_percent(own['share'])}{where}."
+    elif own:
+        second += " The study area's own network is never the limit."
+    return [first, second]
+
+
+def limits(material: Material) -> Blocks:
+    blocks = _shares(material) if "limited_by" in material.summary else []
+    if material.has("help_duration"):
+        blocks.append(Section("What each neighbour could deliver", _deliverable(material)))
+    return blocks
+
+
+def _shares(material: Material) -> Blocks:
+    if not (found := _limits(material.summary)):
+        return [*limit_sentences(material.summary)]
+    own = material.summary.get("own_bottleneck") or {}
+    rows = [
+        (name, f"{_KINDS[kind]}, in the study area" if name in own.get(kind, ()) else _KINDS[kind], 100 * share)
+        for kind, name, share in found
+    ]
+    frame = pd.DataFrame(rows, columns=["name", "kind", "percent"])
+    drawn = frame.head(_MAX_BARS)
+    caption = f"The {_MAX_BARS} largest of {len(frame)} limits." * (len(frame) > _MAX_BARS)
+    columns = [Column("name", "Limit"), Column("kind", "Why"), Column("percent", "Share of the hours, %", ".1f")]
+    return [
+        f"These are the hours in which {material.subject} is still short with all ties in. An hour with several limits "
+        "is shared among them, so the shares sum to 100%. They are counted in the simulated years and have no standard "
+        "error, so read little into small differences. A share says how often a limit holds, not what lifting it is "
+        "worth.",
+        bar_chart(list(drawn["name"]), drawn["percent"], "Share of the hours, %", caption, groups=list(drawn["kind"])),
+        Table(frame, columns, total={"name": "Total", "percent": frame["percent"].sum()}),
+    ]
+
+
+def _deliverable(material: Material) -> Blocks:
+    table = material.tables["help_duration"].sort_values("share_of_hours", kind="stable")
+    curves = [(str(area), rows) for area, rows in table.groupby("area")]
+    values = material.summary.get("areas", {})
+    rows = [
+        {"area": area, **_readings(curve), "value_mw": values.get(area, {}).get("rounded_mw")} for area, curve in curves
+    ]
+    columns = [
+        Column("area", "Neighbour"),
+        Column("limit_mw", "Its ties' limit, MW", WHOLE),
+        Column("full", "Could fill them, share of hours", ".0%"),
+        Column("nothing", "Has nothing, share of hours", ".0%"),
+        Column("median_mw", "Median it could deliver, MW", WHOLE),
+        Column("value_mw", "Tie benefits, MW", WHOLE),
+    ]
+    return [
+        f"These are the hours in which {material.subject} would be short alone. A neighbour whose curve runs along its "
+        "dashed line is held back by its ties. One whose curve falls away is held back by its own supply or network, "
+        "and is worth less than its ties' rating.",
+        *(_curves(material, curves[at : at + _CURVES_PER_CHART]) for at in range(0, len(curves), _CURVES_PER_CHART)),
+        Table(pd.DataFrame(rows), columns, "Read from the curves"),
+    ]
+
+
+def _readings(curve: pd.DataFrame) -> dict[str, float]:
+    share, mw, limit = (curve[name].to_numpy(float) for name in ("share_of_hours", "deliverable_mw", "tie_limit_mw"))
+    return {
+        "limit_mw": limit.max(),
+        "full": share[mw >= limit - _TOLERANCE_MW].max(initial=0),
+        "nothing": 1 - share[mw < _TOLERANCE_MW].min(initial=1),
+        "median_mw": float(np.interp(0.5, share, mw)),
+    }
+
+
+def _curves(material: Material, curves: list[tuple[str, pd.DataFrame]]) -> Figure:
+    series = [
+        Series(name, 100 * curve["share_of_hours"], curve[column], style, colour=material.colours.get(area))  # type: ignore[arg-type]
+        for area, curve in curves
+        for name, column, style in ((area, "deliverable_mw", "line"), ("", "tie_limit_mw", "dashed"))
+    ]
+    x_label = "Share of the hours in which it could deliver at least this much, %"
+    return line_chart(series, x_label, "MW (dashed: its ties' limit)")
