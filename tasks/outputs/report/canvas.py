@@ -13,9 +13,9 @@ import matplotlib.figure
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.patches import Rectangle
+from matplotlib.transforms import ScaledTranslation
 
-from tiebenefits.tasks.outputs.report.formatting import printable
+from tiebenefits.tasks.outputs.report.formatting import left_to_right, printable
 from tiebenefits.tasks.outputs.report.model import Figure
 from tiebenefits.tasks.outputs.report.style import GREY, INK, WIDTH, text_width, wrapped
 
@@ -25,7 +25,6 @@ _STYLE: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() i
     "font.sans-serif": ["Liberation Sans"], "text.color": INK, "axes.labelcolor": INK, "axes.edgecolor": GREY,
     "axes.spines.top": False, "axes.spines.right": False, "axes.spines.left": False, "axes.axisbelow": True,
     "grid.color": "#dde3e9", "xtick.bottom": False, "ytick.left": False, "xtick.color": INK, "ytick.color": INK,
-    "legend.frameon": False, "legend.handlelength": 0.9, "legend.borderaxespad": 0, "legend.labelspacing": 0.4,
 }  # fmt: skip
 # matplotlib has one set of settings for the whole process.
 _DRAWING = threading.Lock()
@@ -40,32 +39,31 @@ class _Renderer(RendererSVG):
     def draw_text(self, gc: Any, x: float, y: float, s: str, prop: Any, *args: Any, **kwargs: Any) -> None:
         prop = prop.copy()
         prop.set_family(["Arial", "sans-serif"])
-        super().draw_text(gc, x, y, printable(s), prop, *args, **kwargs)
+        super().draw_text(gc, x, y, left_to_right(printable(s)), prop, *args, **kwargs)
 
 
 class Canvas:
     """One chart, measured in points. Margins are given, since a layout engine would draw everything twice."""
 
-    axes: Axes
-
-    def __init__(self) -> None:
-        self.figure = matplotlib.figure.Figure(dpi=72)
-
     def start(self, height: float, key: Mapping[str, str], left: float = 0, right: float = 0, foot: float = 44) -> Axes:
         """Axes of `height`, under a key to the colours."""
-        names = [wrapped(name, WIDTH - 50)[0] for name in key]
-        widths = [text_width(name) + 45 for name in names]
-        columns = len(key) if sum(widths) < WIDTH else max(1, int(WIDTH // max(widths)))
-        whole = height + foot + (12 + 18 * -(-len(key) // columns) if key else 8)
+        self.figure = matplotlib.figure.Figure(dpi=72)
+        from_top = ScaledTranslation(0, 1, self.figure.transFigure)  # type: ignore[arg-type]
+        x, y = 4.0, -16.0
+        for name, ink in key.items():  # A legend takes three times as long.
+            label = wrapped(name, WIDTH - 40)[0]
+            x, y = (4, y - 19) if x + 20 + text_width(label) > WIDTH else (x, y)
+            self.figure.text(x, y, "■", color=ink, size=17, transform=from_top)
+            self.figure.text(x + 17, y, label, transform=from_top)
+            x += 34 + text_width(label)
+        whole = height + foot + (12 - y if key else 8)
         self.figure.set_size_inches(WIDTH / 72, whole / 72)
         self.axes = self.figure.add_axes((left / WIDTH, foot / whole, 1 - (left + right) / WIDTH, height / whole))
         # Given positions spare matplotlib from measuring every tick's label.
         self.axes.set_title("", y=1)
         self.axes.xaxis.set_label_coords(0.5, -26 / height)
-        self.axes.yaxis.set_label_coords((16 - left) / (WIDTH - left - right), 0.5)
-        if key:
-            swatches = [Rectangle((0, 0), 1, 1, color=ink) for ink in key.values()]
-            self.figure.legend(swatches, names, loc="upper center", ncols=columns)
+        self.axes.yaxis.set_label_coords(-64 / self.axes.bbox.width, 0.5)
+        self.axes.locator_params(nbins=6, steps=[1, 2, 5, 10])
         return self.axes
 
     def boxes(self, boxes: Any, hover: Sequence[str] = (), **style: Any) -> None:

@@ -1,6 +1,5 @@
 """Line and bar charts, tornadoes, waterfalls and heat maps. Each is drawn only when its page is rendered."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -19,6 +18,8 @@ if TYPE_CHECKING:
     from tiebenefits.tasks.outputs.report.canvas import Canvas
 
 _EFFECTS = {"Raises it": colour(0), "Lowers it": colour(1), "Within sampling error": PALE, "Sampling": GREY}
+# Each with the share of the largest value that it goes up to. The steps widen, so that small risks stay visible.
+_SHADES = {"#ffeebe": 0.03, "#fbc777": 0.1, "#f08c32": 0.3, "#c04e24": 0.6, "#7d1419": 1.0}
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Series:
     colour: str | None = None
 
 
-def _finite(values: ArrayLike | None, count: int) -> np.ndarray:
+def _finite(values: ArrayLike | None, count: int = 0) -> np.ndarray:
     return np.zeros(count) if values is None else np.nan_to_num(np.asarray(values, dtype=float), posinf=0, neginf=0)
 
 
@@ -59,18 +60,15 @@ def _lines(series: Sequence[Series], x_label: str, y_label: str, log_y: bool, ca
         kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & ((y > 0) | (not log_y))).tolist()
         x, y, half = x[kept], y[kept], Z_95 * _finite(one.se, len(x))[kept]
         if one.style != "points":
-            axes.plot(
-                x, y, color=ink, lw=1.2 if one.style == "dashed" else 2, ls="--" if one.style == "dashed" else "-"
-            )
+            axes.plot(x, y, "--" if one.style == "dashed" else "-", color=ink, lw=1.2 if one.style == "dashed" else 2)
         if half.any():
             axes.vlines(x, y - half, y + half, ink, lw=1)
         if one.style in ("points", "both") or len(kept) == 1:
             names = [one.names[at] if len(one.names) else one.name for at in kept]
             hover = [f"{name}: {number(a)}, {number(b)}" for name, a, b in zip(names, x, y, strict=True)]
             axes.scatter(x, y, 50, ink, edgecolors="white", linewidths=0.7, zorder=3, urls=canvas.hover(hover))
-        for label, at, value in zip((one.labels[at] for at in kept if len(one.labels)), x, y, strict=False):
-            if label:
-                axes.annotate(label, (at, value), (7, 7), textcoords="offset points", color=ink)
+        for at in (at for at, index in enumerate(kept) if len(one.labels) and one.labels[index]):
+            axes.annotate(one.labels[kept[at]], (x[at], y[at]), (7, 7), textcoords="offset points", color=ink)
     if log_y and axes.dataLim.y1 > 0:
         axes.set_yscale("log")
         axes.minorticks_off()
@@ -90,18 +88,18 @@ def _rows(canvas: "Canvas", names: Sequence[str], key: Mapping[str, str], notes:
     axes = canvas.start(pitch * count, key, left, right)
     axes.set_ylim(count - 0.5, -0.5)
     axes.yaxis.set_visible(False)  # Plain text costs a third of a tick.
-    place = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "center"}
-    width = axes.bbox.width
+    write = partial(axes.text, transform=axes.get_yaxis_transform(), ha="right", va="center")
     for row, lines in enumerate(labels):
         for at, line in enumerate(lines):
-            axes.text(-8 / width, row + (at - (len(lines) - 1) / 2) * 13 / pitch, line, **place)  # type: ignore[arg-type]
+            write(-8 / axes.bbox.width, row + (at - (len(lines) - 1) / 2) * 13 / pitch, line)
     for row, note in enumerate(notes):
-        axes.text(1 + (right - 4) / width, row, note, **place)  # type: ignore[arg-type]
+        write(1 + (right - 4) / axes.bbox.width, row, note)
 
 
 def draw_bars(bars: pd.DataFrame, key: Mapping[str, str], x_label: str, canvas: "Canvas") -> None:
     """`bars` has name, note, ink, start, end and se, and may have `room`: the end of a pale bar behind."""
-    _rows(canvas, list(bars["name"]), key, list(bars["note"]), 26)
+    used = {name: ink for name, ink in key.items() if ink in set(bars["ink"])}
+    _rows(canvas, list(bars["name"]), used, list(bars["note"]), 26)
     axes, row, half = canvas.axes, np.arange(len(bars)), Z_95 * bars["se"]
     for column, alpha in (("room", 0.22), ("end", 1)):
         if column in bars:
@@ -111,7 +109,6 @@ def draw_bars(bars: pd.DataFrame, key: Mapping[str, str], x_label: str, canvas: 
     if not bars["start"].any():
         axes.axvline(0, color=GREY, lw=1).sticky_edges.x.append(0)  # type: ignore[union-attr]
     axes.autoscale(axis="x")
-    axes.locator_params("x", nbins=6, steps=[1, 2, 5, 10])
     axes.xaxis.set_major_formatter(_tick)
     axes.set_xlabel(x_label)
     axes.grid(axis="x")
@@ -145,29 +142,15 @@ def _effects(names: Sequence[str], values: ArrayLike, se: ArrayLike, sampling: A
     return bars.assign(ink=np.array(list(_EFFECTS.values()))[np.where(sampling, 3, clear)])
 
 
-def _effects_key(bars: pd.DataFrame) -> dict[str, str]:
-    return {name: ink for name, ink in _EFFECTS.items() if ink in set(bars["ink"])}
-
-
 def tornado(names: Sequence[str], values: ArrayLike, x_label: str, caption: str = "", *, se: ArrayLike) -> Figure:
     """Changes on either side of zero, largest first, with their 95% intervals."""
     bars = _effects(names, values, se).sort_values("end", key=abs, ascending=False, kind="stable")
-    return Figure(partial(draw_bars, bars, _effects_key(bars), x_label), x_label, caption)
+    return Figure(partial(draw_bars, bars, _EFFECTS, x_label), x_label, caption)
 
 
-def waterfall(
-    ends: tuple[str, str],
-    first: float,
-    names: Sequence[str],
-    values: ArrayLike,
-    x_label: str,
-    caption: str = "",
-    *,
-    se: ArrayLike,
-    sampling: ArrayLike = False,
-) -> Figure:
-    """The steps from the total `first` to another. `ends` name the two; `sampling` marks steps that are no cause."""
-    steps = _effects(names, values, se, sampling)
+def waterfall(ends: tuple[str, str], first: float, steps: pd.DataFrame, x_label: str, caption: str = "") -> Figure:
+    """From the total `first` to another, named by `ends`. `steps` has name, change, se and `sampling` (no cause)."""
+    steps = _effects(list(steps["name"]), steps["change"], steps["se"], steps["sampling"])
     level = first + np.concatenate([[0], steps["end"].cumsum()])
     totals = _bars(ends, level[[0, -1]], None, ",.1f").assign(start=level[[0, -1]], ink=INK)
     bars = pd.concat([totals[:1], steps.assign(start=level[:-1], end=level[1:]), totals[1:]], ignore_index=True)
@@ -175,7 +158,7 @@ def waterfall(
 
 
 def _waterfall(bars: pd.DataFrame, x_label: str, canvas: "Canvas") -> None:
-    draw_bars(bars, _effects_key(bars), x_label, canvas)
+    draw_bars(bars, _EFFECTS, x_label, canvas)
     level, row = bars["end"].to_numpy(), np.arange(len(bars))
     canvas.axes.vlines(level[:-1], row[:-1], row[1:], GREY, lw=0.8)
     # Points, because bars for the totals would mislead on an axis that need not start at zero.
@@ -188,21 +171,13 @@ def heat_map(grid: pd.DataFrame, x_label: str, value_label: str, caption: str = 
 
 
 def _cells(grid: pd.DataFrame, x_label: str, value_label: str, canvas: "Canvas") -> None:
-    values = _finite(grid, 0).clip(0)
-    high, (row, column) = values.max(initial=0), values.nonzero()
-    key = {f"{value_label}:": "none"} | {number(part * high, ".2g"): _shade(part) for part in (1, 0.5, 0.1, 0.01, 0)}
-    _rows(canvas, list(grid.index), key, (), 16)
+    values = _finite(grid).clip(0)
+    tops, (row, column) = values.max(initial=0) * np.array(list(_SHADES.values())), values.nonzero()
+    key = {f"up to {number(top, '.2g')}": shade for shade, top in zip(_SHADES, tops, strict=True) if top}
+    _rows(canvas, list(grid.index), {f"{value_label}:": "none", **key}, (), 16)
     hover = [f"{grid.index[y]}, {grid.columns[x]}: {number(values[y, x])}" for y, x in zip(row, column, strict=True)]
     boxes = np.column_stack([column - 0.48, row - 0.47, column + 0.48, row + 0.47])
-    canvas.boxes(boxes, hover, facecolors=[_shade(value / high) for value in values[row, column]])
-    ticks = range(0, grid.shape[1], math.ceil(grid.shape[1] / 8) or 1)
-    canvas.axes.set_xticks(ticks, [str(grid.columns[at]) for at in ticks])
-    canvas.axes.set(xlim=(-0.5, max(1, grid.shape[1]) - 0.5), xlabel=x_label, facecolor=_shade(0))
-
-
-def _shade(share: float) -> str:
-    """Grey for nothing, then yellow to dark red. The square root keeps small risks visible."""
-    if share <= 0:
-        return "#f1f4f7"
-    channels = zip((255, 238, 190), (240, 140, 50), (125, 20, 25), strict=True)
-    return "#" + "".join(f"{round(float(np.interp(math.sqrt(share), (0, 0.5, 1), stops))):02x}" for stops in channels)
+    canvas.boxes(boxes, hover, facecolors=np.array(list(_SHADES))[tops.searchsorted(values[row, column])])
+    canvas.axes.set(xlim=(-0.5, max(1, grid.shape[1]) - 0.5), xticks=[], xlabel=wrapped(x_label, 700)[0], fc="#f1f4f7")
+    for at in range(0, grid.shape[1], 1 + grid.shape[1] // 9):
+        canvas.axes.text(at, len(grid) + 0.45, str(grid.columns[at]), ha="center")

@@ -15,6 +15,7 @@ _ACRONYMS = {
     "ntac", "se", "tcc", "tsa", "tsc",
 }  # fmt: skip
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
+_RIGHT_TO_LEFT_END = re.compile(r"(?<=[\u0590-\u08ff])(?=: | \()")
 
 
 def is_blank(value: Any) -> bool:
@@ -33,6 +34,11 @@ def is_number(value: Any) -> bool:
 def printable(text: object) -> str:
     """Text without control characters, which a terminal would obey."""
     return _CONTROL.sub("", str(text))
+
+
+def left_to_right(text: str) -> str:
+    """Without this mark, a name in Arabic or Hebrew draws in the figure after it, and "(15%)" reads "(%15)"."""
+    return _RIGHT_TO_LEFT_END.sub("\u200e", text)
 
 
 def listed(items: Sequence[str]) -> str:

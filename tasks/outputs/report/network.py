@@ -10,7 +10,6 @@ import pandas as pd
 
 from tiebenefits.tasks.outputs.report import layout
 from tiebenefits.tasks.outputs.report.charts import draw_bars
-from tiebenefits.tasks.outputs.report.formatting import number
 from tiebenefits.tasks.outputs.report.model import Figure
 from tiebenefits.tasks.outputs.report.style import INK, WIDTH, colour, text_width, wrapped
 
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
 
 MAX_DRAWN_ZONES = 500
 _MAX_BOXED_ZONES = 48
+_LIMITS = "{link}: {forward_mw:,.0f} MW from {from_zone}, {reverse_mw:,.0f} MW back"
 
 
 def area_colours(areas: Sequence[str], study_area: str) -> dict[str, str]:
@@ -26,17 +26,13 @@ def area_colours(areas: Sequence[str], study_area: str) -> dict[str, str]:
     return {area: colour(index) for index, area in enumerate(ordered)}
 
 
-def _mw(value: float) -> str:
-    return f"{number(value, ',.0f')} MW"
-
-
 def tie_drawing(ties: pd.DataFrame, study_area: str, colours: Mapping[str, str]) -> Figure:
     """`ties` has area, tie, final_mw, rounded_mw, se_mw and import_capability_mw."""
     room, se = ties["import_capability_mw"], ties["se_mw"].astype(float).fillna(0)
-    notes = [f"{mw:,.0f} of {_mw(most)}" for mw, most in zip(ties["rounded_mw"], room, strict=True)]
+    notes = [f"{mw:,.0f} of {most:,.0f} MW" for mw, most in zip(ties["rounded_mw"], room, strict=True)]
     bars = ties.assign(name=ties["tie"], note=notes, ink=ties["area"].map(colours), start=0.0, end=ties["final_mw"])
     areas = ties.groupby("area", sort=False)["rounded_mw"].sum()
-    key = {f"{area}: {_mw(mw)}": colours[str(area)] for area, mw in areas.items()}
+    key = {f"{area}: {mw:,.0f} MW": colours[str(area)] for area, mw in areas.items()}
     caption = "Each tie's benefit (dark) within its import capability (pale)." + " Lines are 95% intervals." * any(se)
     draw = partial(draw_bars, bars.assign(room=room, se=se), key, "Tie benefits and import capability, MW")
     return Figure(draw, f"Tie benefits of {study_area or 'the study area'} from each tie", caption)
@@ -58,7 +54,7 @@ def _network(
     index = {name: row for row, name in enumerate(zones["zone"])}
     ends = np.array([links[end].map(index) for end in ("from_zone", "to_zone")], dtype=np.intp).T.reshape(-1, 2)
     boxed = len(zones) <= _MAX_BOXED_ZONES
-    room = 40 if not boxed else 190 if len(zones) <= 8 else 104
+    room = 40 if not boxed else 170 if len(zones) <= 8 else 110
     names = [wrapped(name, room, size=11 if boxed else 8)[0] for name in zones["zone"]]
     size = (max(62, 10 + max(text_width(name, 11) for name in names)), 32) if boxed else (9, 9)
     points = _positions(zones, ends, (size[0] + 20, 60) if boxed else (42, 27))
@@ -70,26 +66,19 @@ def _network(
     routes = _routes(links, ends, points, size)
     badges = [", ".join(map(str, sorted({numbers[link["tie"]] for link in own if link["tie"]}))) for _, own in routes]
     inks, widths = [INK if badge else "#9aa6b2" for badge in badges], [2.6 if badge else 1.3 for badge in badges]
-    hover = ["\n".join(map(_limits, own)) for _, own in routes]
+    hover = ["\n".join(map(_LIMITS.format_map, own)) for _, own in routes]
     canvas.lines([path for path, _ in routes], hover, colors=inks, linewidths=widths, zorder=0)
     for (x, y), badge in zip((path[len(path) // 2] for path, _ in routes), badges, strict=True):
         if badge:
             write(x, y, badge, color="white", size=10, bbox={"boxstyle": "round", "color": INK})
-    boxes, inks = (
-        np.hstack([points - np.array(size) / 2, points + np.array(size) / 2]),
-        list(zones["area"].map(colours)),
-    )
-    hover = [f"{zone['zone']}, {zone['area']}: peak {_mw(zone['peak_mw'])}" for zone in zones.to_dict("records")]
+    boxes, inks = np.hstack([points - np.divide(size, 2), points + np.divide(size, 2)]), zones["area"].map(colours)
+    hover = [f"{zone['zone']}, {zone['area']}: peak {zone['peak_mw']:,.0f} MW" for zone in zones.to_dict("records")]
     canvas.boxes(boxes, facecolors="white")
-    canvas.boxes(boxes, hover, facecolors=[ink + "24" * boxed for ink in inks], edgecolors=inks)
+    canvas.boxes(boxes, hover, facecolors=[ink + "24" * boxed for ink in inks], edgecolors=list(inks))
     for name, peak_mw, (x, y) in zip(names, zones["peak_mw"], points, strict=True):
         if boxed:
             write(x, y - 6, name, size=11, weight="bold")
-        write(x, y + (8 if boxed else 11), _mw(peak_mw) if boxed else name, size=10 if boxed else 8)
-
-
-def _limits(link: Mapping[str, Any]) -> str:
-    return f"{link['link']}: {_mw(link['forward_mw'])} from {link['from_zone']}, {_mw(link['reverse_mw'])} back"
+        write(x, y + (8 if boxed else 11), f"{peak_mw:,.0f} MW" if boxed else name, size=10 if boxed else 8)
 
 
 def _positions(zones: pd.DataFrame, ends: np.ndarray, room: tuple[float, float]) -> layout.Points:

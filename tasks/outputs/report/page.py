@@ -12,7 +12,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from tiebenefits.tasks.outputs.report.canvas import to_svg
-from tiebenefits.tasks.outputs.report.formatting import exact, printable
+from tiebenefits.tasks.outputs.report.formatting import exact, left_to_right, printable
 from tiebenefits.tasks.outputs.report.model import Column, Figure, Report, Section, Table
 
 _HASH_DIGITS = 16
@@ -31,9 +31,8 @@ def render_page(report: Report, summary: Mapping[str, Any], run: Mapping[str, An
         return name, Markup(charts[name])
 
     sections = [*report.sections, *_record(run)]
-    return printable(
-        _template().render(report=report, sections=sections, summary=summary, run=run, chart=chart)
-    ), charts
+    page = _template().render(report=report, sections=sections, summary=summary, run=run, chart=chart)
+    return printable(page), charts
 
 
 def _file_stem(titles: Sequence[str]) -> str:
@@ -51,6 +50,7 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: "str" if isinstance(block, str) else type(block).__name__
+    environment.filters["left_to_right"] = left_to_right
     return environment.get_template("report.html.j2")
 
 

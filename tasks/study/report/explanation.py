@@ -17,10 +17,11 @@ Effect = Mapping[str, Any]
 
 CHANGES_TITLE = "Why it changed"
 _SAMPLING = "sampling"
+_ALL = "All together"
 _SIGNED = "+,.1f"
 _MAX_NAMED = 3
 _MAX_BARS = 20
-_COLUMNS_PER_TABLE = 4
+_COLUMNS_PER_TABLE = 6
 _DIRECTIONS = {"forward": ", forward", "reverse": ", in reverse"}
 
 
@@ -74,7 +75,8 @@ def _change_sentences(summary: Summary) -> list[str]:
     if "since" not in summary or "changes" not in summary:
         return []
     since, change, causes = summary["since"], _whole_change(summary), _causes(summary)
-    earlier = f"the {number(since['total_mw'], WHOLE)} MW of {since['name'] or 'the earlier study'}"
+    earlier = f"the {number(since['total_mw'], WHOLE)} MW of the earlier study"
+    earlier += f' "{since["name"]}"' if since["name"] and since["name"] != summary.get("name") else ""
     if abs(change["total_mw"]) < 0.05:
         first = f"The total is unchanged from {earlier}."
     else:
@@ -110,32 +112,28 @@ def changes_section(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> Sec
     if not rows:
         return Section(CHANGES_TITLE, [" ".join(_change_sentences(summary))])
     frame = pd.DataFrame(rows).reindex(columns=["group", "total_mw", "se_mw", "verdict"])
-    ends = (since["name"] or "The earlier study", "This study")
-    chart = waterfall(
-        ends,
-        since["total_mw"],
-        list(frame["group"]),
-        frame["total_mw"],
-        "Total tie benefits, MW",
-        "Each bar starts where the one above it ends. Lines are the 95% interval of each bar's own length.",
-        se=frame["se_mw"],
-        sampling=[name == _SAMPLING for name in groups],
-    )
+    ends = (since["name"] if since["name"] not in ("", summary.get("name")) else "The earlier study", "This study")
+    steps = frame.rename(columns={"group": "name", "total_mw": "change", "se_mw": "se"})
+    steps["sampling"] = [name == _SAMPLING for name in groups]
+    caption = "Each bar starts where the one above it ends. Lines are the 95% interval of each bar's own length."
+    chart = waterfall(ends, since["total_mw"], steps, "Total tie benefits, MW", caption)
     columns = [Column("group", "Edits"), Column("total_mw", "Change in the total, MW", _SIGNED)]
     columns += [Column("se_mw", "Standard error, MW"), Column("verdict", "Against sampling error")]
-    total = {"group": "All together", **change, "verdict": _verdict(change)}
+    total = {"group": _ALL, **change, "verdict": _verdict(change)}
     blocks: Blocks = [
         f"{_change_sentences(summary)[0]} {since['rule']}",
         chart,
         Table(frame, columns, "The change in the total", total),
     ]
     labels = dict(zip(groups, frame["group"], strict=True))
+    order = [*labels.values(), *[_ALL] * (len(labels) > 1)]
     table = tables.get("changes", pd.DataFrame())
     for scope, noun in (("area", "neighbour"), ("tie", "tie")) if "group" in table else ():
         own = table[table["scope"] == scope].rename(columns={"name": "of"})
-        own = own.assign(label=own["group"].map(labels))
+        sums = own.groupby("of", sort=False)["change_mw"].sum().reset_index().assign(label=_ALL)
+        own = pd.concat([own.assign(label=own["group"].map(labels)), sums])
         caption = f"The change in each {noun}'s value, MW (± is one standard error)"
-        blocks += _crossed(own, "of", "label", list(labels.values()), noun.capitalize(), caption)
+        blocks += _crossed(own, "of", "label", order, noun.capitalize(), caption)
     return Section(CHANGES_TITLE, blocks)
 
 

@@ -11,8 +11,22 @@ from tiebenefits.tasks.outputs.report.formatting import listed, number
 from tiebenefits.tasks.outputs.report.model import Column, Figure, Section, Table
 from tiebenefits.tasks.study.report.material import WHOLE, Blocks, Material
 
-_KINDS = {"supply": "Nothing more to spare", "ties": "Tie full or out", "interfaces": "Interface", "links": "Link"}
-_PHRASES = {"supply": "supply in {}", "ties": "the tie {}", "interfaces": "the interface {}", "links": "the link {}"}
+# For a chart's key, and for a sentence. The summary lists "reach" as the study area's own supply.
+_KINDS = {
+    "supply": ("Neighbour's supply", "supply in {}"),
+    "ties": ("Tie", "the tie {}"),
+    "interfaces": ("Interface", "the interface {}"),
+    "links": ("Link", "the link {}"),
+    "reach": ("Out of the ties' reach", "parts of {} that no tie reaches"),
+}
+_CAUSES = {
+    "zero limit": "its limit is zero",
+    "no spare": "gave all that it could spare",
+    "short itself": "short itself",
+    "took help": "took help itself",
+    "stores low": "its stores were low",
+    "out of reach": "no tie reaches the short zones",
+}
 _MAX_NAMED = 3
 _MAX_BARS = 15
 _CURVES_PER_CHART = 4
@@ -25,7 +39,11 @@ def _percent(share: float) -> str:
 
 def _limits(summary: Mapping[str, Any]) -> list[tuple[str, str, float]]:
     """Kind, name and share, largest first."""
-    found = [(kind, name, share) for kind in _KINDS for name, share in summary["limited_by"].get(kind, {}).items()]
+    found = [
+        ("reach" if (kind, name) == ("supply", summary.get("study_area")) else kind, name, share)
+        for kind, shares in summary["limited_by"].items()
+        for name, share in shares.items()
+    ]
     return sorted((limit for limit in found if limit[2] > 0), key=lambda limit: (-limit[2], limit))
 
 
@@ -35,19 +53,19 @@ def limit_sentences(summary: Mapping[str, Any]) -> list[str]:
     subject, limits = summary.get("study_area") or "the study area", _limits(summary)
     if not limits:
         return [f"With all ties in, {subject} was never short in the simulated years, so nothing held help back."]
-    shares = {kind: sum(summary["limited_by"].get(kind, {}).values()) for kind in _KINDS}
+    shares = {kind: sum(share for other, _, share in limits if other == kind) for kind in _KINDS}
     reasons = {
         "neighbours have no more to spare": shares["supply"],
         "ties are full or out": shares["ties"],
         "other parts of the network are full": shares["interfaces"] + shares["links"],
+        "no tie reaches the zones that are short": shares["reach"],
     }
     ranked = sorted((item for item in reasons.items() if item[1] > 0), key=lambda item: -item[1])
     parts = [
-        f"{reason} ({_percent(share)}{' of the simulated hours' * (at == 0)})"
-        for at, (reason, share) in enumerate(ranked)
+        f"{reason} ({_percent(share)}{' of those hours' * (at == 0)})" for at, (reason, share) in enumerate(ranked)
     ]
     first = f"When {subject} is still short with all ties in, it gets no more help because {listed(parts)}."
-    named = [f"{_PHRASES[kind].format(name)} ({_percent(share)})" for kind, name, share in limits[:_MAX_NAMED]]
+    named = [f"{_KINDS[kind][1].format(name)} ({_percent(share)})" for kind, name, share in limits[:_MAX_NAMED]]
     second = f"The largest single limits are {listed(named)}." if named[1:] else f"The only limit is {named[0]}."
     own = summary.get("own_bottleneck") or {}
     if own.get("share"):
@@ -73,14 +91,25 @@ def _shares(material: Material) -> Blocks:
     if not (found := _limits(material.summary)):
         return [*limit_sentences(material.summary)]
     own = material.summary.get("own_bottleneck") or {}
+    table = material.tables.get("limited_by", pd.DataFrame(columns=["kind", "name", "cause", "share"]))
     rows = [
-        (name, f"{_KINDS[kind]}, in the study area" if name in own.get(kind, ()) else _KINDS[kind], 100 * share)
+        (
+            name,
+            _KINDS[kind][0] + " in the study area" * (name in own.get(kind, ())),
+            _why(table, kind, name),
+            100 * share,
+        )
         for kind, name, share in found
     ]
-    frame = pd.DataFrame(rows, columns=["name", "kind", "percent"])
+    frame = pd.DataFrame(rows, columns=["name", "kind", "why", "percent"])
     drawn = frame.head(_MAX_BARS)
     caption = f"The {_MAX_BARS} largest of {len(frame)} limits." * (len(frame) > _MAX_BARS)
-    columns = [Column("name", "Limit"), Column("kind", "Why"), Column("percent", "Share of the hours, %", ".1f")]
+    columns = [
+        Column("name", "Limit"),
+        Column("kind"),
+        Column("why"),
+        Column("percent", "Share of the hours, %", ".1f"),
+    ]
     return [
         f"These are the hours in which {material.subject} is still short with all ties in. An hour with several limits "
         "is shared among them, so the shares sum to 100%. They are counted in the simulated years and have no standard "
@@ -89,6 +118,16 @@ def _shares(material: Material) -> Blocks:
         bar_chart(list(drawn["name"]), drawn["percent"], "Share of the hours, %", caption, groups=list(drawn["kind"])),
         Table(frame, columns, total={"name": "Total", "percent": frame["percent"].sum()}),
     ]
+
+
+def _why(table: pd.DataFrame, kind: str, name: str) -> str:
+    """The causes behind one limit's share, such as "Full (30%), out (4%)"."""
+    kind = "supply" if kind == "reach" else kind.removesuffix("s")
+    rows = [row for row in table.to_dict("records") if (row["kind"], row["name"]) == (kind, name)]
+    causes = (
+        _CAUSES.get(row["cause"], row["cause"]) + f" ({_percent(row['share'])})" * (len(rows) > 1) for row in rows
+    )
+    return ", ".join(causes).capitalize()
 
 
 def _deliverable(material: Material) -> Blocks:
@@ -106,10 +145,12 @@ def _deliverable(material: Material) -> Blocks:
         Column("median_mw", "Median it could deliver, MW", WHOLE),
         Column("value_mw", "Tie benefits, MW", WHOLE),
     ]
+    years = material.summary.get("help_duration_years")
+    sample = f", in the first {years:,} simulated years" if years and years < material.summary.get("years", 0) else ""
     return [
-        f"These are the hours in which {material.subject} would be short alone. A neighbour whose curve runs along its "
-        "dashed line is held back by its ties. One whose curve falls away is held back by its own supply or network, "
-        "and is worth less than its ties' rating.",
+        f"These are the hours in which {material.subject} would be short alone{sample}. Where a neighbour's curve runs "
+        "along its dashed line, its ties hold it back. Where the curve falls away, something else does: its own "
+        "supply, an interface, or a tie that is out.",
         *(_curves(material, curves[at : at + _CURVES_PER_CHART]) for at in range(0, len(curves), _CURVES_PER_CHART)),
         Table(pd.DataFrame(rows), columns, "Read from the curves"),
     ]

@@ -12,7 +12,9 @@ from tiebenefits.tasks.outputs.report.model import Headline, Report, Section
 from tiebenefits.tasks.study.report import benefits, explanation, limits, processes, risk, states, system
 from tiebenefits.tasks.study.report.material import Material
 
-_MAX_HEADLINE_AREAS = 7
+# More than one row of brief cards would push the findings off the first screen.
+_MAX_HEADLINE_AREAS = 4
+_MAX_HEADLINE_NAME = 30
 _SECTIONS = (
     ("Tie benefits", benefits.results),
     (explanation.CHANGES_TITLE, explanation.changes),
@@ -80,7 +82,8 @@ def _basis(summary: Mapping[str, Any]) -> str:
 def _benefit_headlines(summary: Mapping[str, Any]) -> list[Headline]:
     areas = sorted(summary["areas"].items(), key=lambda item: (-item[1]["final_mw"], item[0]))
     total = sum(figures["rounded_mw"] for _, figures in areas)
-    shown = areas if 1 < len(areas) <= _MAX_HEADLINE_AREAS else []
+    fit = 1 < len(areas) <= _MAX_HEADLINE_AREAS and all(len(area) <= _MAX_HEADLINE_NAME for area, _ in areas)
+    shown = areas if fit else []
     return [
         Headline("Total tie benefits", total, "MW", summary.get("total_se_mw")),
         *(Headline(f"From {area}", figures["rounded_mw"], "MW", figures.get("se_mw")) for area, figures in shown),

@@ -58,7 +58,7 @@ def _heat_map(area: str, risk: pd.DataFrame, timezone: str) -> Section:
     share = number(months.max() / (months.sum() or 1), ".0%")
     caption = f"{share} of the short hours fall in {calendar.month_name[int(months.idxmax())]}."
     grid = grid.set_axis(calendar.month_abbr[1:])
-    return Section(area, [heat_map(grid, f"Hour beginning, {timezone}", "Hours/year", caption)])
+    return Section(area, [heat_map(grid, f"{area}, by hour beginning ({timezone})", "Hours/year", caption)])
 
 
 def shortfalls(material: Material) -> Blocks:

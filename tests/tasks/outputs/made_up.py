@@ -146,3 +146,9 @@ def made_up_explanation(summary):
     ]
     columns = ["group", "scope", "name", "change_mw", "change_se_mw"]
     return added, {"changes": pd.DataFrame(changes, columns=columns), "help_duration": pd.concat(curves)}
+
+
+def explained_result(case):
+    result = made_up_result(case)
+    summary, tables = made_up_explanation(result.summary)
+    return build_result(case, "explain", result.summary | summary, result.tables | tables, report=study_report)

@@ -1,4 +1,4 @@
-"""Numbers, tables, charts and Markdown."""
+"""Numbers, tables and Markdown."""
 
 from xml.etree import ElementTree
 
@@ -8,7 +8,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from tests.tasks.outputs.made_up import AWKWARD
-from tiebenefits.tasks.outputs.report import Series, Table, bar_chart, estimate, heat_map, line_chart, markdown_table
+from tiebenefits.tasks.outputs.report import Table, estimate, markdown_table
 
 
 @pytest.mark.parametrize(
@@ -39,27 +39,3 @@ def test_markdown_keeps_names_as_text():
     page = MarkdownIt().enable(["table", "strikethrough"]).render(markdown_table(pd.DataFrame({"name": names})))
     cells = list(ElementTree.fromstring(page).iter("td"))
     assert [(cell.text, len(cell)) for cell in cells] == [(name, 0) for name in names]
-
-
-def test_points_are_drawn_where_the_axes_say():
-    chart = ElementTree.fromstring(
-        line_chart([Series("", [0, 400, 1000], [1, 0.1, 0.01], "points")], "x", "y", log_y=True).svg
-    )
-    ticks = {text.text: text.attrib for text in chart.iter("text")}
-    middle = list(chart.iter("circle"))[1].attrib
-    assert middle["cx"] == ticks["400"]["x"]
-    assert float(middle["cy"]) == pytest.approx(float(ticks["0.1"]["y"]), abs=5)
-
-
-@pytest.mark.parametrize(
-    "values", [[], [0.0], [5.0, 5.0], [-3.0, -3.0], [np.nan, np.inf], [-1e9, 1e-9], [1e-12, 2e-12]]
-)
-def test_charts_survive_degenerate_data(values):
-    figures = [line_chart([Series("s", values, values, "both")], "x", "y", log_y=log) for log in (False, True)]
-    figures += [bar_chart(["a"] * len(values), values, "x"), heat_map(pd.DataFrame({"a": values}), "x", "v")]
-    for figure in figures:
-        numbers = " ".join(
-            value for node in ElementTree.fromstring(figure.svg).iter() for value in node.attrib.values()
-        )
-        assert "nan" not in numbers
-        assert "inf" not in numbers

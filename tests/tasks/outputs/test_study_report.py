@@ -9,14 +9,28 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.tasks.outputs.made_up import AWKWARD, made_up_case, made_up_result, reliability_summary, reliability_tables
+from tests.tasks.outputs.made_up import (
+    AWKWARD,
+    explained_result,
+    made_up_case,
+    made_up_result,
+    reliability_summary,
+    reliability_tables,
+)
+from tests.tasks.outputs.test_charts import hovered_boxes
 from tiebenefits.data import example_path
 from tiebenefits.tasks.allocation import allocate_case
 from tiebenefits.tasks.inputs import read_case
 from tiebenefits.tasks.outputs.folder import build_result, write_result
 from tiebenefits.tasks.outputs.report import Formula, Section
+from tiebenefits.tasks.outputs.report.canvas import to_svg
 from tiebenefits.tasks.outputs.report.network import area_colours, zone_drawing
 from tiebenefits.tasks.study.report import study_report
+
+CUT_OFF_TEXT = """[...document.querySelectorAll("svg text")].filter(text => {
+    const own = text.getBoundingClientRect(), chart = text.ownerSVGElement.getBoundingClientRect();
+    return own.left < chart.left - 1 || own.right > chart.right + 1 || own.bottom > chart.bottom + 1;
+}).map(text => text.textContent)"""
 
 
 def formulas(blocks):
@@ -66,11 +80,8 @@ def test_no_zone_is_drawn_over_another_or_off_the_page(count, linked):
     later = np.arange(1, count if linked else 1)
     links = pd.DataFrame({"link": names[later], "from_zone": names[later], "to_zone": names[later // 3]})
     links = links.assign(tie="", forward_mw=1.0, reverse_mw=1.0)
-    drawing = ElementTree.fromstring(zone_drawing(zones, links, area_colours(zones["area"], "Area 0")).svg)
-    shapes = [node.attrib for node in drawing.iter() if "data-zone" in node.attrib]
-    boxes = [
-        [float(shape.get(key, shape.get(f"c{key}", 20))) for key in ("x", "y", "width", "height")] for shape in shapes
-    ]
+    drawing = ElementTree.fromstring(to_svg(zone_drawing(zones, links, area_colours(zones["area"], "Area 0")), "zones"))
+    boxes = [box for hover, box in hovered_boxes(drawing).items() if "peak" in hover]
     _, _, width, height = map(float, drawing.attrib["viewBox"].split())
     assert len(boxes) == count
     assert all(0 <= x <= width - w and 0 <= y <= height - h for x, y, w, h in boxes)
@@ -81,7 +92,7 @@ def test_in_a_browser_names_stay_text_nothing_is_fetched_and_the_page_fits_on_pa
     playwright = pytest.importorskip("playwright.sync_api")
     if not (chromium := shutil.which("chromium")):
         pytest.skip("needs Chromium")
-    write_result(made_up_result(made_up_case(AWKWARD)), tmp_path)
+    write_result(explained_result(made_up_case(AWKWARD)), tmp_path)
     address, requests, complaints = (tmp_path / "report.html").as_uri(), [], []
     with playwright.sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=chromium).new_page(viewport={"width": 680, "height": 900})
@@ -95,4 +106,10 @@ def test_in_a_browser_names_stay_text_nothing_is_fetched_and_the_page_fits_on_pa
         assert {AWKWARD[0], AWKWARD[4]} <= set(page.locator("svg text").all_text_contents())
         assert f"Mind {AWKWARD[3]}." in page.locator(".warnings").inner_text()
         assert page.evaluate("document.documentElement.scrollWidth") <= 680
+        page.emulate_media(media="screen")
+        page.set_viewport_size({"width": 360, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        tops = [page.locator(part).bounding_box()["y"] for part in (".headlines", ".findings", "nav", "#section-1")]
+        assert tops == sorted(tops)
+        assert page.evaluate(CUT_OFF_TEXT) == []
     assert (requests, complaints) == ([address], [])
