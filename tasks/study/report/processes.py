@@ -74,7 +74,7 @@ def _numbered(material: Material, name: str) -> pd.DataFrame:
     if not material.has("states", "ties"):
         return pairs
     states = named_states(material)
-    labels = {state: f"{at}. {state}" for at, state in zip(states["number"], states["state"], strict=True)}
+    labels = {row["state"]: f"{row['number']}. {row['label']}" for row in states.to_dict("records")}
     return pairs.assign(
         **{side: [labels.get(state, state) for state in pairs[side]] for side in ("with_state", "without_state")}
     )

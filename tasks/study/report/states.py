@@ -11,13 +11,23 @@ from tiebenefits.tasks.study.report.material import FINE, Blocks, Material
 
 _MAX_TIE_COLUMNS = 10
 _MAX_STATES = 1024
+_MAX_NAMES_LENGTH = 120  # of all the ties together. Beyond it, one state would take many lines.
+
+
+def _tie_numbers(ties: list[str]) -> dict[str, int]:
+    """Those of the network drawing, or none if the names are short enough to use."""
+    return {tie: at for at, tie in enumerate(sorted(ties), 1)} if sum(map(len, ties)) > _MAX_NAMES_LENGTH else {}
 
 
 def named_states(material: Material) -> pd.DataFrame:
-    """The states with their numbers, names and any standard errors, and a column `in N` for the Nth tie."""
+    """The states with their numbers, names, labels and any standard errors, and a column `in N` for the Nth tie."""
     states, ties = material.tables["states"], list(material.tables["ties"]["tie"])
     flags = states[ties].to_numpy(dtype=bool)
     columns = {"number": np.arange(1, len(states) + 1), "state": [state_name(ties, row) for row in flags]}
+    columns["label"] = columns["state"]
+    if numbers := _tie_numbers(ties):
+        order, names = [ties.index(tie) for tie in numbers], [f"({at})" for at in numbers.values()]
+        columns["label"] = [state_name(names, row[order]) for row in flags]
     columns |= {f"in {at}": np.where(flags[:, at], "●", "–") for at in range(len(ties))}
     for source in (states, material.tables.get("state_details", states)):
         names = [name for name in ("lole", "lole_se", "equivalent_mw", "se_mw") if name in source and name not in ties]
@@ -29,10 +39,12 @@ def process_1(material: Material) -> Blocks:
     if not material.has("states", "ties"):
         return []
     states, ties = named_states(material), list(material.tables["ties"]["tie"])
-    flags = [Column(f"in {at}", tie, align="center") for at, tie in enumerate(ties) if len(ties) <= _MAX_TIE_COLUMNS]
+    numbers = _tie_numbers(ties)
+    marked = len(ties) <= _MAX_TIE_COLUMNS and not numbers
+    flags = [Column(f"in {at}", tie, align="center") for at, tie in enumerate(ties) if marked]
     columns = [
         Column("number", "No."),
-        Column("state"),
+        Column("label", "State"),
         *flags,
         Column("lole", "LOLE, days/year", ".4f", "lole_se"),
         Column("equivalent_mw", "Equivalent MW", FINE),
@@ -47,14 +59,16 @@ def process_1(material: Material) -> Blocks:
     if len(states) < 2 ** len(ties):
         text += f" Of the {2 ** len(ties):,} possible states, {len(states):,} are listed."
     caption = "The states" + " (● marks a tie that is in)" * bool(flags)
-    return [text, *_curve(material, states), Table(states, columns, caption, max_rows=_MAX_STATES)]
+    key = pd.DataFrame({"No.": [f"({at})" for at in numbers.values()], "tie": list(numbers)})
+    keys = [Table(key, caption="The ties' numbers, as the states use them")] if numbers else []
+    return [text, *_curve(material, states), *keys, Table(states, columns, caption, max_rows=_MAX_STATES)]
 
 
 def _curve(material: Material, states: pd.DataFrame) -> list[Figure]:
     if "lole" not in states:
         return []
     labels = [name if name in ("Cut all", "Cut none") else "" for name in states["state"]]
-    series = [Series("States", states["equivalent_mw"], states["lole"], "points", None, list(states["state"]), labels)]
+    series = [Series("States", states["equivalent_mw"], states["lole"], "points", None, list(states["label"]), labels)]
     caption = "The states as given."
     if material.has("isolated_curve"):
         curve = material.tables["isolated_curve"].sort_values("firm_mw")

@@ -82,3 +82,11 @@ def test_equal_monthly_credits_are_one_row(summer, months):
     table.loc[table["month"].isin(summer), ["study", "hqicc_mw"]] = "summer", 950.0
     (shown,) = rows(capability_credits(Material(made_up_case(), {}, {"hqicc": table})))
     assert [row[0] for row in shown] == months
+
+
+def test_states_refer_to_ties_by_number_when_their_names_are_long():
+    ties = [f"{name} {'interconnection ' * 3}" for name in "CAB"]
+    sections = {one.title: one for one in made_up_result(made_up_case([*"XYZ", *ties])).report.sections}
+    key, states = rows(sections["Process 1: interconnection states"].blocks)
+    assert key == [["(1)", ties[1]], ["(2)", ties[2]], ["(3)", ties[0]]]
+    assert [row[1] for row in states[:3]] == ["Cut all", "Cut none", "Cut (3)"]
