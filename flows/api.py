@@ -6,8 +6,7 @@ from tiebenefits.engine.study.scope import check_study
 from tiebenefits.flows.running import in_this_process
 from tiebenefits.flows.study import tie_benefits
 from tiebenefits.schemas.case import Case
-from tiebenefits.schemas.checks.findings import Findings
-from tiebenefits.schemas.checks.whole_case import Purpose, check_case
+from tiebenefits.schemas.checks.whole_case import require_sound
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.allocation import allocate_case
 from tiebenefits.tasks.inputs import read_case
@@ -30,26 +29,19 @@ __all__ = [
 
 def run(case: Case, *, years: int | None = None, seed: int | None = None, workers: int | None = None) -> Result:
     """The tie benefits study, as `tiebenefits run` gives it."""
-    _check(case, "study")
+    require_sound(case, "study")
     check_study(case := case.with_overrides(years, seed))
     return in_this_process(tie_benefits, case, workers)
 
 
 def assess(case: Case, *, years: int | None = None, seed: int | None = None, workers: int | None = None) -> Result:
     """The reliability of the case as given, as `tiebenefits assess` gives it."""
-    _check(case, "assess")
+    require_sound(case, "assess")
     with LocalPool(workers) as pool:
         return assess_case(case.with_overrides(years, seed), pool)
 
 
 def allocate(case: Case) -> Result:
     """Processes 2 to 7 on the case's `states` table."""
-    _check(case, "allocate")
+    require_sound(case, "allocate")
     return allocate_case(case)
-
-
-def _check(case: Case, purpose: Purpose) -> None:
-    """A case that is sound for one use may lack what another needs."""
-    findings = Findings()
-    check_case(case, purpose, (), findings)
-    findings.raise_errors()

@@ -17,6 +17,7 @@ from tiebenefits.flows.commands import store
 from tiebenefits.flows.commands.allocate import allocate
 from tiebenefits.flows.commands.capacity_value import capacity_value
 from tiebenefits.flows.commands.compare import compare
+from tiebenefits.flows.commands.explain import explain
 from tiebenefits.flows.commands.import_load import import_load
 from tiebenefits.flows.commands.import_pras import import_pras
 from tiebenefits.flows.commands.import_units import import_units
@@ -33,7 +34,7 @@ from tiebenefits.schemas.errors import InputError, ServiceError
 from tiebenefits.tasks.runtime.environment import command_defaults
 
 COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Tie benefits": [run, sweep, compare, allocate, reconfigure],
+    "Tie benefits": [run, explain, sweep, compare, allocate, reconfigure],
     "Other studies": [assess, requirements, capacity_value, project_benefits],
     "Cases": [init, validate, import_load, import_units, import_pras],
     "Operations": [serve, ui],

@@ -6,7 +6,7 @@ from pathlib import Path
 from prefect import flow
 
 from tiebenefits.engine.pool import Pool
-from tiebenefits.engine.study.scope import MOST_PILOT_YEARS, check_study, seasons, tie_states
+from tiebenefits.engine.study.scope import MOST_PILOT_YEARS, Season, check_study, seasons, tie_states
 from tiebenefits.flows.running import case_name, running
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.inputs import read_case
@@ -55,7 +55,11 @@ def read_study(path: str | Path, years: int | None, seed: int | None) -> Case:
 
 
 def tie_benefits(case: Case, pool: Pool) -> Result:
-    """The annual study, and one for each season if the case asks for them."""
+    return study_result(case, *whole_study(case, pool))
+
+
+def whole_study(case: Case, pool: Pool) -> tuple[Study, list[Artifact], dict[Season, Study]]:
+    """The annual study, its details, and a study for each season if the case asks for them."""
     model = model_of(case)
     annual = precise_study(case, model, pool)
     # What describes the annual study but is no input to it. The result gets these tasks' tables.
@@ -64,7 +68,7 @@ def tie_benefits(case: Case, pool: Pool) -> Result:
     for season in seasons(case):
         with labelled(season.name):
             seasonal[season] = one_study(case, model.in_season(season), annual.years, pool)
-    return study_result(case, annual, details, seasonal)
+    return annual, details, seasonal
 
 
 def one_study(case: Case, model: Model, years: int, pool: Pool) -> Study:

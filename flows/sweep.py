@@ -17,7 +17,7 @@ from tiebenefits.tasks.runtime.run import labelled
 from tiebenefits.tasks.study.assumptions import model_of
 from tiebenefits.tasks.study.stages import STUDY_STAGES
 from tiebenefits.tasks.sweep.assumptions import Assumption, find_assumption
-from tiebenefits.tasks.sweep.points import Point, Reached, compare_points
+from tiebenefits.tasks.sweep.points import Point, compare_points
 from tiebenefits.tasks.sweep.report import totals_table
 from tiebenefits.tasks.sweep.result import sweep_result
 from tiebenefits.tasks.sweep.values import read_values
@@ -90,7 +90,7 @@ def sweep(case: Case, pool: Pool, assumption: Assumption, values: Sequence[float
     points = [found[value] for value in values]
     if not any(point.study for point in points):
         raise UnreachableTargetError(Problem(f"at {assumption.text(one.value)}: {one.problem}") for one in points)
-    compared = compare_points(points, assumption.given, case.settings.allocation)
+    compared = compare_points(points, assumption.given)
     return sweep_result(case, assumption, points, years, compared)
 
 
@@ -104,4 +104,4 @@ def study_at(case: Case, pool: Pool, assumption: Assumption, value: float) -> tu
             study = precise_study(case, model_of(case), pool)
     except InputError as error:
         return Point(value, None, problem=" ".join(map(str, error.problems))), simulation.years
-    return Point(value, Reached(study.equivalent, study.benefits), study.warnings(simulation.target_se_mw)), study.years
+    return Point(value, study, study.warnings(simulation.target_se_mw)), study.years

@@ -95,6 +95,13 @@ def check_case(case: Case, purpose: Purpose | None, broken: Collection[str], fin
             findings.refuse(check.find(case))
 
 
+def require_sound(case: Case, purpose: Purpose) -> None:
+    """For a case in memory. One that is sound for one use may lack what another needs."""
+    findings = Findings()
+    check_case(case, purpose, (), findings)
+    findings.raise_errors()
+
+
 def _checks_for(purpose: Purpose | None, case: Case, findings: Findings) -> Iterator[Check]:
     # A case with a project need not be a tie benefits study as well.
     if purpose in ("study", "allocate") or (purpose is None and case.settings.project is None):

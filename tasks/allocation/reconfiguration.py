@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from tiebenefits.schemas.artifacts.allocation import ALLOCATION_TABLES
+from tiebenefits.schemas.artifacts.explain import EXPLAIN_TABLES
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.checks.allocation import imports_above_capability
 from tiebenefits.schemas.errors import InputError, Problem
@@ -21,7 +22,7 @@ from tiebenefits.tasks.study.report import study_report
 
 # These hold final values whose own states a result does not keep, so they cannot be adjusted.
 _NOT_ADJUSTABLE = {"by_season": "by season", "by_weather_year": "by weather year"}
-_OUTDATED_KEYS = ("format", "kind", "warnings", "requirements", *_NOT_ADJUSTABLE)
+_OUTDATED_KEYS = ("format", "kind", "warnings", "requirements", "sensitivities", "changes", "since", *_NOT_ADJUSTABLE)
 
 
 def reconfigure(folder: Path, changes: Changes) -> Result:
@@ -33,7 +34,7 @@ def reconfigure(folder: Path, changes: Changes) -> Result:
     earlier_case = _earlier_case(earlier, folder)
     case = apply_changes(earlier_case, changes)
     allocated, stages = allocate_stage(case, earlier.tables["states"], _replicates(earlier))
-    outdated = {*ALLOCATION_TABLES, *_NOT_ADJUSTABLE}
+    outdated = {*ALLOCATION_TABLES, *EXPLAIN_TABLES, *_NOT_ADJUSTABLE}
     tables = {name: table for name, table in earlier.tables.items() if name not in outdated} | allocated.tables
     tables["changes"] = ALLOCATION_TABLES["changes"].validate(_side_by_side(earlier.summary, allocated.summary))
     summary = {key: value for key, value in earlier.summary.items() if key not in _OUTDATED_KEYS} | allocated.summary

@@ -143,6 +143,7 @@ def comparison_result(comparison: Comparison) -> Result:
         "figure": "str",
         **dict.fromkeys(("first", "second", "change", "se"), "float64"),
         "beyond_error": "boolean",
+        "paired": "bool",
     }
     tables = {
         "figure_changes": pd.DataFrame(rows, columns=list(types)).astype(types),
@@ -156,6 +157,7 @@ def comparison_result(comparison: Comparison) -> Result:
         "study_area": "",
         "warnings": [],
         "inputs_that_differ": sorted({change.input for change in comparison.inputs}),
+        "errors": "paired" if any(figure.paired for figure in comparison.figures) else "independent",
         "beyond_error": [".".join(figure.path) for figure in comparison.figures if figure.beyond_error],
     }
     headlines = []

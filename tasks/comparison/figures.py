@@ -9,7 +9,7 @@ from tiebenefits.engine.confidence import Z_95
 from tiebenefits.tasks.outputs.report.formatting import error_names, is_number
 
 KeyPath = tuple[str, ...]
-_NOT_FIGURES = ("format", "seed", "years")
+_NOT_FIGURES = ("format", "seed", "years", "changes", "since")
 _LEADING = ("total_mw", "areas", "ties", "initial_total_mw", "isolated_lole")
 
 
@@ -27,10 +27,13 @@ class FigureChange:
     change: float | None
     se: float | None
     beyond_error: bool | None
+    paired: bool = False  # whether `se` allows for shared outages, or takes the two as independent
 
 
-def figure_changes(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[FigureChange]:
-    """Results of different kinds are compared on the parts that both have."""
+def figure_changes(
+    first: Mapping[str, Any], second: Mapping[str, Any], paired: Mapping[KeyPath, float]
+) -> list[FigureChange]:
+    """Results of different kinds are compared on the parts that both have. `paired` has any errors of the changes."""
     before, after = (
         {path: (value, se) for path, value, se in _figures(summary, ()) if path[0] not in _NOT_FIGURES}
         for summary in (first, second)
@@ -40,7 +43,8 @@ def figure_changes(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[
         shared = {path[0] for path in before} & {path[0] for path in after}
         paths = [path for path in paths if path[0] in shared]
     paths.sort(key=lambda path: (_LEADING.index(path[0]) if path[0] in _LEADING else len(_LEADING), path[0]))
-    return [_change(path, *before.get(path, (None, None)), *after.get(path, (None, None))) for path in paths]
+    absent: tuple[float | None, float | None] = (None, None)
+    return [_change(path, *before.get(path, absent), *after.get(path, absent), paired.get(path)) for path in paths]
 
 
 def _figures(node: Any, path: KeyPath) -> Iterator[tuple[KeyPath, float, float | None]]:
@@ -61,12 +65,18 @@ def _figures(node: Any, path: KeyPath) -> Iterator[tuple[KeyPath, float, float |
 
 
 def _change(
-    path: KeyPath, first: float | None, first_se: float | None, second: float | None, second_se: float | None
+    path: KeyPath,
+    first: float | None,
+    first_se: float | None,
+    second: float | None,
+    second_se: float | None,
+    paired_se: float | None,
 ) -> FigureChange:
-    """The two errors are taken as independent. A figure without one, such as a published value, is taken as exact."""
+    """A figure with no error, such as a published value, is taken as exact."""
     if first is None or second is None:
         return FigureChange(path, first, second, None, None, None)
     change = 0.0 if math.isclose(first, second, rel_tol=1e-10) else second - first
     se = None if first_se is None and second_se is None else math.hypot(first_se or 0, second_se or 0)
+    se = se if paired_se is None else paired_se
     beyond = False if change == 0 else None if se is None else abs(change) > Z_95 * se
-    return FigureChange(path, first, second, change, se, beyond)
+    return FigureChange(path, first, second, change, se, beyond, paired_se is not None)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tiebenefits.tasks.comparison.figures import FigureChange, figure_changes
 from tiebenefits.tasks.comparison.inputs import InputChange, input_changes
+from tiebenefits.tasks.comparison.pairing import paired_errors
 from tiebenefits.tasks.outputs.folder import Result, read_result
 
 
@@ -34,7 +35,8 @@ def compare_folders(first: Path, second: Path) -> Comparison:
 
 def compare_results(first: Result, second: Result, labels: tuple[str, str] = ("First", "Second")) -> Comparison:
     """Changes are `second` less `first`, so the earlier result goes first."""
-    figures, inputs = figure_changes(first.summary, second.summary), input_changes(first, second)
+    figures = figure_changes(first.summary, second.summary, paired_errors(first, second))
+    inputs = input_changes(first, second)
     names = (first.summary.get("name", ""), second.summary.get("name", ""))
     notes = list(_notes(first, second, figures, inputs))
     for label, result in zip(labels, (first, second), strict=True):
@@ -54,11 +56,19 @@ def _notes(first: Result, second: Result, figures: list[FigureChange], inputs: l
         yield f"The study areas differ: {areas[0]} and {areas[1]}."
     changed = [figure for figure in figures if figure.change]
     seed = first.summary.get("seed")
-    if seed is not None and seed == second.summary.get("seed") and any(figure.se for figure in changed):
+    if any(figure.paired for figure in figures):
+        yield (
+            "Both use the same seed, so they share their outages. The errors of the changes in the annual total, areas "
+            "and ties are paired, which allows for that. Any others take the two results as independent."
+        )
+    elif seed is not None and seed == second.summary.get("seed") and any(figure.se for figure in changed):
         yield (
             "Both use the same seed, so they share their outages and much of their sampling error cancels. "
-            "A change that is marked as within it may still be real."
+            "These results keep no resamples to pair, so their errors are taken as independent, and a change that is "
+            "marked as within them may still be real."
         )
+    elif any(figure.se for figure in changed):
+        yield "The two results share no outages, so their errors are taken as independent."
     before, after = (result.run.get("versions", {}) for result in (first, second))
     packages = before if changed and not inputs else ["tiebenefits"]
     for package in packages:

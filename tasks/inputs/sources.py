@@ -67,6 +67,9 @@ def find_sources(path: Path, findings: Findings) -> Sources:
         for file in files:
             strays += _add_file(sources, file, findings)
     if not sources.settings:
+        if {"summary.json", "run.json"} <= {file.name for file in files}:
+            kept = f" This review's case is in {path / 'inputs'}." if (path / "inputs").is_dir() else ""
+            raise InputError(f"{path} holds results, and is not a case. Give the case that they were made from.{kept}")
         findings.raise_errors()
         near = "".join(f" Is it {file.name}?" for file in files if ".toml" in file.name.lower())
         sheet = f"sheet `{SETTINGS_SHEET}` and no " if is_workbook else ""

@@ -8,6 +8,7 @@ from tiebenefits.schemas import settings
 from tiebenefits.tasks.comparison import Comparison, FigureChange, compare_results
 from tiebenefits.tasks.outputs.folder import Result
 from tiebenefits.tasks.review.archive import Previous
+from tiebenefits.tasks.runtime.store import Artifact
 
 # More years, another seed or a new title do not bring a study's assumptions up to date.
 _NOT_ASSUMPTIONS = ("settings.general", "settings.review", "settings.simulation")
@@ -24,6 +25,8 @@ class Review:
     inputs_date: date
     comparison: Comparison | None
     flags: list[str]
+    explained: Artifact | None = None  # the change, split among the edits
+    unexplained: str = ""  # or else why it could not be
 
     @property
     def verdict(self) -> str:

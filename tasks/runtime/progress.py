@@ -25,8 +25,11 @@ def progress(done: float, total: float) -> None:
 
 class Display:
     def __init__(self, quiet: bool) -> None:
-        self._console = Console(stderr=True, markup=False, highlight=False, emoji=False)
-        self._quiet, self._live = quiet, self._console.is_interactive and not quiet
+        console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+        name = TextColumn("{task.description}", markup=False)
+        columns = SpinnerColumn("line"), name, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+        self._bars = Progress(*columns, console=console, transient=True, refresh_per_second=4, redirect_stdout=False)
+        self._quiet, self._live = quiet, console.is_interactive and not quiet
         self._begun: set[str] = set()
         self._last_line = time.monotonic()
 
@@ -36,10 +39,8 @@ class Display:
         if stage not in self._begun or self._is_overdue():
             self._begun.add(stage)
             self._say(f"{stage}: {title}")
-        name = TextColumn("{task.description}", markup=False)
-        columns = SpinnerColumn("line"), name, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-        bars = Progress(*columns, console=self._console, transient=True, refresh_per_second=4, redirect_stdout=False)
-        bar, artifact = bars.add_task(title, total=None), ProgressArtifact(stage)
+        bars, artifact = self._bars, ProgressArtifact(stage)
+        bar = bars.add_task(title, total=None)
 
         def advance(fraction: float) -> None:
             bars.update(bar, total=1, completed=fraction)
@@ -59,7 +60,8 @@ class Display:
             raise
         finally:
             _advance.reset(token)
-            if self._live:
+            bars.remove_task(bar)
+            if self._live and not bars.tasks:
                 bars.stop()
 
     def _is_overdue(self) -> bool:

@@ -1,14 +1,16 @@
 """What the tasks of one run share: the store, the progress display, and the account of what was computed."""
 
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
-from tiebenefits.tasks.runtime.progress import Display
+from tiebenefits.tasks.runtime.progress import Display, progress
 from tiebenefits.tasks.runtime.reuse import Outcome, explain_reuse
 from tiebenefits.tasks.runtime.store import Store
+
+T = TypeVar("T")
 
 _current: ContextVar["Run"] = ContextVar("run")
 
@@ -21,7 +23,7 @@ class Run:
         self.labels: tuple[str, ...] = ()
         self.outcomes: list[Outcome] = []
         self._stages = list(stages)
-        self._display = Display(quiet)
+        self.display = Display(quiet)
 
     def __enter__(self) -> Self:
         self._token = _current.set(self)
@@ -39,7 +41,7 @@ class Run:
     @contextmanager
     def computing(self, stage: str, key: str, title: str) -> Iterator[None]:
         started = time.perf_counter()
-        with self._display.showing(stage, self.titled(title)):
+        with self.display.showing(stage, self.titled(title)):
             yield
         self.outcomes.append(Outcome(stage, key, cached=False, seconds=time.perf_counter() - started))
 
@@ -56,6 +58,19 @@ class Run:
 def current_run() -> Run:
     """A task that is called by itself has a run of its own, on the usual store."""
     return _current.get(None) or Run(quiet=True)
+
+
+@contextmanager
+def counted(stage: str, title: str, items: Sequence[T]) -> Iterator[Iterator[T]]:
+    """The items one by one, under a bar of their own, for a loop that runs many tasks."""
+
+    def one_by_one() -> Iterator[T]:
+        for done, item in enumerate(items):
+            progress(done, len(items))
+            yield item
+
+    with current_run().display.showing(stage, f"{title}, {len(items)} in all"):
+        yield one_by_one()
 
 
 @contextmanager

@@ -8,9 +8,10 @@ import pandas as pd
 
 from tiebenefits.engine.allocation import credits
 from tiebenefits.engine.reliability_tables import reliability_summary
-from tiebenefits.engine.study.benefits import figures
+from tiebenefits.engine.study.benefits import figures, sampled_figures
 from tiebenefits.engine.study.scope import MOST_TIES_FOR_ALL_STATES, Season
 from tiebenefits.schemas.case import Case
+from tiebenefits.schemas.settings import Allocation
 from tiebenefits.tasks.outputs.folder import Result, build_result
 from tiebenefits.tasks.runtime.store import Artifact, tables_of
 from tiebenefits.tasks.study.outages import Outages
@@ -37,6 +38,12 @@ class Study:
     def summary(self) -> dict[str, Any]:
         return self.benefits.values["summary"]
 
+    def figures(self) -> pd.DataFrame:
+        """The total, each area and each tie, in the sample and in each resample."""
+        tables = {name: self.equivalent.table(name) for name in ("states", "replicates")}
+        tables |= {name: self.benefits.table(name) for name in ("ties", "imports")}
+        return sampled_figures(tables, Allocation(**self.benefits.values["rules"]))
+
     def warnings(self, target_se_mw: float | None = None) -> list[str]:
         steps = (self.calibration, self.equivalent, self.benefits)
         found = [warning for step in steps for warning in step.values["warnings"]]
@@ -50,7 +57,9 @@ class Study:
         return found
 
 
-def study_result(case: Case, annual: Study, details: Sequence[Artifact], seasons: Mapping[Season, Study]) -> Result:
+def study_result(
+    case: Case, annual: Study, details: Sequence[Artifact], seasons: Mapping[Season, Study], kind: str = "run"
+) -> Result:
     tables = tables_of([annual.calibration, annual.equivalent, annual.benefits, *details])
     seasonal = {season.name: study.summary for season, study in seasons.items()}
     tables |= credits(annual.summary, case["rights_holders"], case.settings, **seasonal)
@@ -78,7 +87,7 @@ def study_result(case: Case, annual: Study, details: Sequence[Artifact], seasons
         summary |= detail.values.get("summary", {})
         warnings += detail.values.get("warnings", [])
     shown = {name: table for name, table in tables.items() if name not in _WORKING_TABLES}
-    return build_result(case, "run", summary, shown, report=study_report, warnings=warnings)
+    return build_result(case, kind, summary, shown, report=study_report, warnings=warnings)
 
 
 def _season_tables(seasons: Mapping[Season, Study]) -> dict[str, pd.DataFrame]:

@@ -3,19 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tiebenefits.engine.allocation.lookup import StateRows
-from tiebenefits.engine.allocation.working import work_out
-from tiebenefits.engine.study.benefits import figures
+from tiebenefits.engine.study.benefits import change_and_error, figures
 from tiebenefits.schemas.artifacts.sweep import SWEEP_TABLES
 from tiebenefits.schemas.case import Case
-from tiebenefits.schemas.settings import Allocation
 from tiebenefits.tasks.runtime.stage import stage
-from tiebenefits.tasks.runtime.store import Artifact, Output
+from tiebenefits.tasks.runtime.store import Output
+from tiebenefits.tasks.study.result import Study
 from tiebenefits.tasks.sweep.assumptions import Assumption
 
 _LIMIT_COLUMNS = {
@@ -26,52 +23,37 @@ _LIMIT_COLUMNS = {
 }
 
 
-class Reached(NamedTuple):
-    equivalent: Artifact
-    benefits: Artifact
-
-
 @dataclass(frozen=True)
 class Point:
     """One value's study, or else the `problem` that prevented it."""
 
     value: float
-    study: Reached | None
+    study: Study | None
     warnings: Sequence[str] = ()
     problem: str = ""
 
 
 @stage("compare", "Compare the points", SWEEP_TABLES)
-def compare_points(points: Sequence[Point], as_given: float, settings: Allocation) -> Output:
+def compare_points(points: Sequence[Point], as_given: float) -> Output:
     """Each point's benefits, and their paired change from those at the value `as_given`."""
     reached = {point.value: point.study for point in points if point.study}
     calibration = ["area", "proxy_mw", "adjustment_mw", "adjustment_se_mw", "lole"]
     parts = {
-        "sweep": {value: _benefits(study, reached.get(as_given), settings) for value, study in reached.items()},
+        "sweep": {value: _benefits(study, reached.get(as_given)) for value, study in reached.items()},
         "sweep_points": {point.value: _outcome(point) for point in points},
         "sweep_calibration": {at: one.equivalent.table("calibration")[calibration] for at, one in reached.items()},
     }
     return Output({name: _by_value(tables, as_given) for name, tables in parts.items()})
 
 
-def _resampled_mw(study: Reached, settings: Allocation) -> pd.DataFrame:
-    """Final MW by (scope, name), with a column for each resample of the years."""
-    equivalent, allocated = study
-    states, ties = equivalent.table("states"), allocated.table("ties")
-    drawn = equivalent.table("replicates")["equivalent_mw"].to_numpy().reshape(-1, len(states))
-    working = work_out(drawn, StateRows(states, ties, settings.method), ties, allocated.table("imports"), settings)
-    names = [("total", "Total"), *(("area", one) for one in working.members), *(("tie", one) for one in ties["tie"])]
-    return pd.DataFrame(np.c_[working.total_mw, working.area_mw, working.tie_mw].T, pd.MultiIndex.from_tuples(names))
-
-
-def _benefits(study: Reached, given: Reached | None, settings: Allocation) -> pd.DataFrame:
-    table = figures(study.benefits.values["summary"])
+def _benefits(study: Study, given: Study | None) -> pd.DataFrame:
+    table = figures(study.summary)
     if given is None:
         return table.assign(change_mw=np.nan, change_se_mw=np.nan)
     # Studies with one seed and as many years resample the same years, so their resamples pair.
-    errors = (_resampled_mw(study, settings) - _resampled_mw(given, settings)).std(axis=1).round(6)
+    errors = change_and_error(study.figures() - given.figures())["change_se_mw"]
     return table.assign(
-        change_mw=table["final_mw"] - figures(given.benefits.values["summary"])["final_mw"],
+        change_mw=table["final_mw"] - figures(given.summary)["final_mw"],
         change_se_mw=errors.reindex(pd.MultiIndex.from_frame(table[["scope", "name"]])).to_numpy(),
     )
 
@@ -79,7 +61,7 @@ def _benefits(study: Reached, given: Reached | None, settings: Allocation) -> pd
 def _outcome(point: Point) -> pd.DataFrame:
     row = {"reached": bool(point.study), "initial_total_mw": np.nan, "isolated_lole": np.nan, "problem": point.problem}
     if point.study:
-        row["initial_total_mw"] = point.study.benefits.values["summary"]["initial_total_mw"]
+        row["initial_total_mw"] = point.study.summary["initial_total_mw"]
         row["isolated_lole"] = point.study.equivalent.table("state_details")["lole"].iloc[0]
     return pd.DataFrame([row])
 

@@ -45,8 +45,15 @@ def test_any_kind_of_result_is_compared_and_a_new_zone_is_not_taken_for_zero():
     }
     second = {"requirements": {"icr_mw": 34100, "icr_se_mw": 8, "zones": {"CT": {"lra_mw": 7434}}}}
     comparison = compared(first, second)
-    assert astuple(comparison.figure("requirements", "icr_mw"))[1:] == (34154, 34100, -54, 10, True)
-    assert astuple(comparison.figure("requirements", "zones", "CT", "lra_mw"))[1:] == (None, 7434, None, None, None)
+    assert astuple(comparison.figure("requirements", "icr_mw"))[1:] == (34154, 34100, -54, 10, True, False)
+    assert astuple(comparison.figure("requirements", "zones", "CT", "lra_mw"))[1:] == (
+        None,
+        7434,
+        None,
+        None,
+        None,
+        False,
+    )
     assert comparison.figure("project", "zones", "X", "net_benefit").second is None
     assert json.loads(json.dumps(asdict(comparison)))["figures"][0]["first"] == 1
 

@@ -1,0 +1,1 @@
+"""What moves the tie benefits, and which edits changed them."""

@@ -1,0 +1,38 @@
+"""`tiebenefits explain`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
+from tiebenefits.tasks.outputs.default_folder import results_folder
+
+Since = Annotated[Path | None, typer.Option(metavar="CASE", help="An earlier case, to say which edits did what.")]
+StepMw = Annotated[
+    float | None, typer.Option(metavar="MW", help="The step in each limit.", show_default="about 0.4% of the peak")
+]
+LoadStep = Annotated[float | None, typer.Option(metavar="SHARE", help="The step in each load.", show_default="0.01")]
+
+
+def explain(
+    case: CasePath,
+    since: Since = None,
+    step_mw: StepMw = None,
+    load_step: LoadStep = None,
+    out: Out = None,
+    years: Years = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Say what limits the tie benefits, what moves them and, with --since, which edits changed them."""
+    from tiebenefits.tasks.runtime.server.session import prefect_server
+
+    with results_folder(out, case, "explain") as folder, prefect_server() as server:
+        from tiebenefits.flows.explain import explain_flow, read_cases
+        from tiebenefits.tasks.study.display import show_study
+
+        server.wait(meanwhile=lambda: read_cases(case, since, years, seed))
+        paths = case.resolve(), folder.resolve(), since and since.resolve()
+        show_study(explain_flow(*paths, step_mw, load_step, years, seed, workers, scheduler), out=folder)

@@ -1,0 +1,1 @@
+"""The tasks that say what moves the tie benefits, and why they changed."""
