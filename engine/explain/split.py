@@ -26,8 +26,8 @@ def rule_for(groups: Sequence[str]) -> str:
     if len(groups) <= MOST_GROUPS_FOR_SHAPLEY:
         return "Each group's part is its Shapley value: its mean effect over every order of making the edits."
     return (
-        "Each group's part is the mean of its effect when made first and when made last. What that leaves "
-        "is shared in proportion to how much those two differ."
+        "Each group's part is the mean of its effect when made first and when made last. The rest of the change is "
+        "shared in proportion to how much those two differ."
     )
 
 

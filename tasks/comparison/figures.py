@@ -9,6 +9,7 @@ from tiebenefits.engine.confidence import Z_95
 from tiebenefits.tasks.outputs.report.formatting import error_names, is_number
 
 KeyPath = tuple[str, ...]
+Estimate = tuple[float | None, float | None]  # a figure and its standard error
 _NOT_FIGURES = ("format", "seed", "years", "changes", "since")
 _LEADING = ("total_mw", "areas", "ties", "initial_total_mw", "isolated_lole")
 
@@ -43,8 +44,8 @@ def figure_changes(
         shared = {path[0] for path in before} & {path[0] for path in after}
         paths = [path for path in paths if path[0] in shared]
     paths.sort(key=lambda path: (_LEADING.index(path[0]) if path[0] in _LEADING else len(_LEADING), path[0]))
-    absent: tuple[float | None, float | None] = (None, None)
-    return [_change(path, *before.get(path, absent), *after.get(path, absent), paired.get(path)) for path in paths]
+    absent = (None, None)
+    return [_change(path, before.get(path, absent), after.get(path, absent), paired.get(path)) for path in paths]
 
 
 def _figures(node: Any, path: KeyPath) -> Iterator[tuple[KeyPath, float, float | None]]:
@@ -64,15 +65,9 @@ def _figures(node: Any, path: KeyPath) -> Iterator[tuple[KeyPath, float, float |
             )
 
 
-def _change(
-    path: KeyPath,
-    first: float | None,
-    first_se: float | None,
-    second: float | None,
-    second_se: float | None,
-    paired_se: float | None,
-) -> FigureChange:
+def _change(path: KeyPath, before: Estimate, after: Estimate, paired_se: float | None) -> FigureChange:
     """A figure with no error, such as a published value, is taken as exact."""
+    (first, first_se), (second, second_se) = before, after
     if first is None or second is None:
         return FigureChange(path, first, second, None, None, None)
     change = 0.0 if math.isclose(first, second, rel_tol=1e-10) else second - first

@@ -11,6 +11,7 @@ from tiebenefits.tasks.outputs.report.formatting import estimate
 from tiebenefits.tasks.outputs.report.model import Column, Headline, Table
 from tiebenefits.tasks.outputs.terminal import show_result
 from tiebenefits.tasks.study.report.benefits import side_by_side
+from tiebenefits.tasks.study.report.explanation import plain_sentences
 from tiebenefits.tasks.study.report.material import FINE, WHOLE
 from tiebenefits.tasks.study.report.risk import INDICES
 from tiebenefits.tasks.study.report.system import calibration_table
@@ -42,6 +43,8 @@ def _items(result: Result) -> Iterator[Table | Headline | str]:
         yield _benefits(summary)
     if summary.get("isolated_lole") is not None:
         yield f"\nLOLE with no ties: {estimate(summary['isolated_lole'], summary.get('isolated_lole_se'))} days/year"
+    if sentences := plain_sentences(summary):
+        yield "\n" + "\n".join(sentences) + "\n"
     yield from result.run.get("reuse", ())
 
 

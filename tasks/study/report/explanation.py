@@ -130,7 +130,7 @@ def changes_section(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> Sec
         Table(frame, columns, "The change in the total", total),
     ]
     labels = dict(zip(groups, frame["group"], strict=True))
-    table = tables.get("changes", pd.DataFrame())
+    table = tables.get("changes_by_group", pd.DataFrame())
     for scope, noun in (("area", "neighbour"), ("tie", "tie")) if "group" in table else ():
         own = table[table["scope"] == scope].rename(columns={"name": "of"})
         own = own.assign(label=own["group"].map(labels))
