@@ -63,7 +63,7 @@ class Canvas:
         self.axes.set_title("", y=1)
         self.axes.xaxis.set_label_coords(0.5, -26 / height)
         self.axes.yaxis.set_label_coords(-64 / self.axes.bbox.width, 0.5)
-        self.axes.locator_params(nbins=6, steps=[1, 2, 5, 10])
+        self.axes.locator_params(nbins=7, steps=[1, 2, 5, 10])
         return self.axes
 
     def boxes(self, boxes: Any, hover: Sequence[str] = (), **style: Any) -> None:

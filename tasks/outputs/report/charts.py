@@ -54,7 +54,7 @@ def line_chart(
 def _lines(series: Sequence[Series], x_label: str, y_label: str, log_y: bool, canvas: "Canvas") -> None:
     inks = [one.colour or colour(index) for index, one in enumerate(series)]
     key = {one.name: ink for one, ink in zip(series, inks, strict=True) if one.name and len(series) > 1}
-    axes = canvas.start(290, key, left=80, right=30)
+    axes = canvas.start(290, key, left=80, right=40)
     for one, ink in zip(series, inks, strict=True):
         x, y = np.asarray(one.x, dtype=float), np.asarray(one.y, dtype=float)
         kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & ((y > 0) | (not log_y))).tolist()

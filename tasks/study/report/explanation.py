@@ -127,7 +127,7 @@ def changes_section(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> Sec
     ]
     labels = dict(zip(groups, frame["group"], strict=True))
     order = [*labels.values(), *[_ALL] * (len(labels) > 1)]
-    table = tables.get("changes", pd.DataFrame())
+    table = tables.get("changes_by_group", pd.DataFrame())
     for scope, noun in (("area", "neighbour"), ("tie", "tie")) if "group" in table else ():
         own = table[table["scope"] == scope].rename(columns={"name": "of"})
         sums = own.groupby("of", sort=False)["change_mw"].sum().reset_index().assign(label=_ALL)

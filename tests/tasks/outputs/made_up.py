@@ -145,7 +145,7 @@ def made_up_explanation(summary):
         for at, area in enumerate(areas, 1)
     ]
     columns = ["group", "scope", "name", "change_mw", "change_se_mw"]
-    return added, {"changes": pd.DataFrame(changes, columns=columns), "help_duration": pd.concat(curves)}
+    return added, {"changes_by_group": pd.DataFrame(changes, columns=columns), "help_duration": pd.concat(curves)}
 
 
 def explained_result(case):
