@@ -3,7 +3,7 @@
 import sys
 import unicodedata
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 from rich import box
@@ -12,9 +12,11 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from tiebenefits.tasks.outputs.folder.result import Result
 from tiebenefits.tasks.outputs.report.formatting import estimate, printable
 from tiebenefits.tasks.outputs.report.model import Headline, Table
+
+if TYPE_CHECKING:  # The folder brings matplotlib, which `validate` and the imports do not need.
+    from tiebenefits.tasks.outputs.folder.result import Result
 
 _STAND_INS = {"±": "+/-", "−": "-", "×": "x", "÷": "/", "→": "->", "…": "...", "·": "-", "–": "-", "’": "'"}
 _NARROWEST_TEXT = 12
@@ -56,7 +58,7 @@ def show_table(table: Table | pd.DataFrame) -> None:
         show_text(f"... and {cells.omitted:,} more rows")
 
 
-def show_result(result: Result, *items: Table | Headline | str, out: Path | None = None) -> None:
+def show_result(result: "Result", *items: Table | Headline | str, out: Path | None = None) -> None:
     """Print a result's name and note, then `items`, then its warnings and, given `out`, where it was written."""
     show_text(result.summary.get("name") or (result.report.title if result.report else ""), "bold")
     if result.summary.get("note"):
