@@ -35,11 +35,18 @@ def running(
         yield pool
 
 
-def in_this_process(method: Callable[[Case, Pool], Result], case: Case, workers: int | None = None) -> Result:
-    """The same tasks with no server or cluster: on threads, with a store that is deleted afterwards."""
+def in_this_process(
+    method: Callable[[Case, Pool], Result],
+    case: Case,
+    workers: int | None = None,
+    *,
+    keep: bool = False,
+    progress: bool = False,
+) -> Result:
+    """The same tasks on threads, with no server or cluster. Unless work is to be kept, their store is then deleted."""
     with (
         tempfile.TemporaryDirectory(prefix="tiebenefits-", ignore_cleanup_errors=True) as scratch,
         LocalPool(workers) as pool,
-        Run(store=Store(Path(scratch)), quiet=True),
+        Run(store=Store(None if keep else Path(scratch)), quiet=not progress),
     ):
         return with_record(method(case, pool))

@@ -1,5 +1,6 @@
 """A case in memory: its settings and its clean tables."""
 
+import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -40,6 +41,15 @@ class Case:
         if name in self.withheld:
             raise KeyError(f"the table {name!r} was left out of what this task is given, and so of its cache key")
         return self.tables[name] if name in self.tables else _empty(TABLES[name]).copy(deep=False)
+
+    def _repr_html_(self) -> str:
+        """For Jupyter."""
+        sizes = [(name, len(self.tables[name])) for name in TABLES if name in self.tables]
+        lines = [self.settings.note, *(f"Warning: {warning}" for warning in self.warnings)]
+        heading = ", ".join(filter(None, [self.settings.name or "Unnamed case", self.settings.study_area]))
+        notes = "".join(f"<p>{html.escape(line)}</p>" for line in lines if line)
+        table = pd.DataFrame(sizes, columns=["table", "rows"]).to_html(index=False)
+        return f"<b>{html.escape(heading)}</b>{notes}{table}"
 
     def only(self, *names: str) -> "Case":
         """Just these tables and settings, for a task's argument. Reading any other is an error, never a default."""

@@ -99,6 +99,8 @@ def require_sound(case: Case, purpose: Purpose) -> None:
     """For a case in memory. One that is sound for one use may lack what another needs."""
     findings = Findings()
     check_case(case, purpose, (), findings)
+    if not findings.errors and purpose in ("project", "requirements"):
+        check_completed_case(case, purpose, findings)
     findings.raise_errors()
 
 

@@ -24,7 +24,10 @@ def read_years(
 
 
 def _read(path: Path | str, years: int | None, seed: int | None) -> Case:
-    case = read_case(path, "requirements").with_overrides(years, seed)
+    return with_sound_study(read_case(path, "requirements").with_overrides(years, seed))
+
+
+def with_sound_study(case: Case) -> Case:
     if needs_study(case):
         check_years(case)
         tie_states(case)
