@@ -9,8 +9,10 @@ from tiebenefits.engine.kernels.arrays import Flags, Floats, Integers, Rows, pad
 from tiebenefits.engine.kernels.outages import DRAWS_AT_ONCE, Trace, draw_year
 from tiebenefits.engine.kernels.reading import ALL_TIES
 from tiebenefits.engine.kernels.screen import Records, Screen, sample_years
+from tiebenefits.engine.kernels.shared_screen import sample_shared_years
 from tiebenefits.engine.system.model import System
-from tiebenefits.engine.workspace import new_charge, new_hour, new_solver, padded
+from tiebenefits.engine.system.reservoirs import borders, water_bounds
+from tiebenefits.engine.workspace import new_charge, new_hour, new_shared_hour, new_solver, no_stores, padded
 
 _BATCH_RECORDS = 2**17
 
@@ -40,6 +42,7 @@ class Sample:
             year=year[first],
             level=level[first],
             day=day[first],
+            ample=records.ample[record[first]] >> level[first] & 1 == 1,
             first_occasion=np.r_[spells, len(first)],
         )
         return cls(years, records, rows)
@@ -90,11 +93,12 @@ def _new_trace(system: System) -> Trace:
 
 def _new_screen(system: System, lowest_mw: Floats, ties_in: bool) -> Screen:
     hours, days, levels = len(system.hour_of_day), len(system.calendar.day_month), system.weight.shape[1]
+    limits = system.limits
     day_margin, day_relieved = np.zeros((2, levels, days, len(padded(system, 0.0))))
     return Screen(
         zones=len(system.zones),
         quantum_mw=padded(system, system.supply.quantum_mw),
-        links_fail=bool((system.limits.outage_column >= 0).any()),
+        limits_change=bool((limits.outage_column >= 0).any() or len(limits.profiled) or len(limits.condition_limit)),
         lowest_mw=padded(system, lowest_mw),
         ties_in=ALL_TIES if ties_in else 0,
         kept_alone=0 if ties_in or system.study < 0 else 1 << system.study,
@@ -116,7 +120,8 @@ def draw_batches(
 ) -> Iterator[Sample]:
     """The hours that can be short when no zone's adjustment is below `lowest_mw`, a bounded number at a time.
 
-    They serve for any state and limits of the ties. With `ties_in` they are fewer, and serve for the ties as given.
+    They serve for any state of the ties, and for any limits on them unless the case `has_reservoirs_and_others`. With
+    `ties_in` they are fewer, and serve for the ties as given.
     """
     work = (
         new_solver(system.network),
@@ -124,6 +129,11 @@ def draw_batches(
         new_charge(system.stores),
         _new_screen(system, lowest_mw, ties_in),
     )
+    sampler = sample_years
+    sharing: tuple[object, ...] = ()
+    if system.has_shared_stores:
+        sampler = sample_shared_years
+        sharing = new_shared_hour(system, system.stores), borders(system), water_bounds(system), no_stores(system)
     model = system.calendar, system.chains, system.supply, system.limits, system.stores
     trace, room = _new_trace(system), _BATCH_RECORDS + len(system.hour_of_day)
     buffer = Records(
@@ -131,11 +141,12 @@ def draw_batches(
         hour=np.empty(room, np.int32),
         levels=np.empty(room, np.int64),
         starts=np.empty(room, np.int64),
+        ample=np.zeros(room, np.int64),
         outage=np.empty((room, system.outage_columns), np.int32),
     )
     year = years.start
     while year < years.stop:
-        reached, count = sample_years(*work, trace, *model, buffer, seed, year, years.stop)
+        reached, count = sampler(*work, *sharing, trace, *model, buffer, seed, year, years.stop)
         yield Sample.of(system, range(year, reached), Records(*(values[:count].copy() for values in buffer)))
         year = reached
 
@@ -146,7 +157,7 @@ def draw(system: System, lowest_mw: Floats, seed: int, years: range) -> Sample:
 
 
 def hourly_outages(system: System, seed: int, year: int) -> Floats:
-    """(hour, column) for one year: MW on forced outage in each zone, then 1 for each link or store that is out."""
+    """(hour, column) for one year: MW on forced outage in each zone, shared stores included, then the 0/1 columns."""
     trace = _new_trace(system)
     draw_year(trace, system.calendar, system.chains, seed, year)
     outages = trace.hourly_change.cumsum(axis=1).T.astype(float)

@@ -48,7 +48,7 @@ def _nudged(
             critical = critical_mw(system, sample, own)
             isolated[own[study_zones].tobytes()] = weight @ (critical[:, None] > supply_mw + SHORT_MW)
     # Stores save most days in most states, and a day that they save with every area lowered stays saved.
-    has_stores = (system.stores.area == system.study).any()
+    has_stores = system.has_shared_stores or (system.stores.area == system.study).any()
     among = lost_in_states(system, sample, adjustments.min(axis=0), states) if has_stores else None
     return (
         loss_days(system, sample, adjustments),

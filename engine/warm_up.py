@@ -15,7 +15,9 @@ from tiebenefits.engine.system.model import System
 def _compile(system: System, backward: bool) -> None:
     none, adjustment = np.zeros(0, np.int64), system.no_adjustment
     narrow = none.astype(np.int32)
-    empty = Sample.of(system, range(0), Records(narrow, narrow, none, none, narrow.reshape(0, system.outage_columns)))
+    empty = Sample.of(
+        system, range(0), Records(narrow, narrow, none, none, none, narrow.reshape(0, system.outage_columns))
+    )
     first_uses: list[Callable[[], object]] = [
         lambda: draw(system, adjustment, 0, range(1)),
         lambda: evaluate.critical_mw(system, empty, adjustment),

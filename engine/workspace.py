@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tiebenefits.engine.kernels.arrays import Charge, Floats, Hour, Solver, Stores, padded_length
+from tiebenefits.engine.kernels.arrays import SHARED, Charge, Flags, Floats, Hour, Solver, Stores, padded_length
+from tiebenefits.engine.kernels.shared_margins import SharedHour
 from tiebenefits.engine.system.model import System
 
 _CACHE_LINE = 64
@@ -30,8 +31,12 @@ def padded(system: System, values: Floats | float) -> Floats:
     return by_zone
 
 
-def stores_in(system: System, area: int) -> Stores:
-    return Stores._make(np.ascontiguousarray(values[..., system.stores.area == area]) for values in system.stores)
+def some_stores(stores: Stores, chosen: Flags) -> Stores:
+    return Stores._make(np.ascontiguousarray(values[..., chosen]) for values in stores)
+
+
+def no_stores(system: System) -> Stores:
+    return some_stores(system.stores, np.zeros(len(system.stores.zone), bool))
 
 
 def new_hour(system: System) -> Hour:
@@ -41,6 +46,17 @@ def new_hour(system: System) -> Hour:
 
 def new_charge(stores: Stores) -> Charge:
     calls, last_call, order = np.zeros((3, len(stores.zone)), np.int64)
-    held_mwh, amount, most = np.zeros((3, len(stores.zone)))
+    held_mwh, delivered_mw, amount, most = np.zeros((4, len(stores.zone)))
     listed, rank, ahead = _aligned(np.zeros((3, padded_length(len(stores.zone)))))
-    return Charge(held_mwh, calls, last_call, order, amount, most, listed, rank, ahead, np.zeros(2, np.int64))
+    return Charge(
+        held_mwh, calls, last_call, delivered_mw, order, amount, most, listed, rank, ahead, np.zeros(2, np.int64)
+    )
+
+
+def new_shared_hour(system: System, stores: Stores) -> SharedHour:
+    margin, steps, offer, called, settled, quota = _aligned(np.tile(padded(system, 0.0), (6, 1)))
+    closed, scarce = np.zeros((2, len(margin)), bool)
+    unshared = sum(1 << area for area in set(stores.area.tolist()) - {SHARED})
+    return SharedHour(
+        unshared, margin, steps, offer, called, settled, quota, closed, scarce, np.zeros(len(stores.zone))
+    )

@@ -66,6 +66,8 @@ def _filled(column: Column, values: pd.Series) -> pd.Series:
     if column.kind == "text":
         texts = values.to_numpy(dtype=object, na_value="")
         return pd.Series(np.where(texts == "", column.default or "", texts), index=values.index, dtype="str")
+    if column.kind == "flag" and column.default is None:
+        return values.astype(object).where(values.notna(), None).astype("boolean")
     if column.kind == "flag":
         return values.astype(object).where(values.notna(), bool(column.default)).astype(bool)
     if column.kind in ("date", "timestamp"):

@@ -11,7 +11,7 @@ class Column:
     """One column. Once read, a blank holds `default`, or else "" for text and NaN for numbers.
 
     A `date` is read as midnight without a time zone, `months` as a sorted tuple of 1 to 12, and an `integer` that may
-    be blank as a float.
+    be blank as a float. A `flag` with no default keeps its blanks, as pandas' `boolean`.
     """
 
     name: str

@@ -14,7 +14,18 @@ def _mw(name: str, meaning: str, *, required: bool = False, default: float | Non
 _ZONE = _name("zone", "The zone that it is in.", "zones.zone")
 _AREA = _name("area", "The area that it applies to.", "zones.area")
 _EFORD = Column("eford", "fraction", "Share of time on forced outage.", default=0.0, minimum=0, maximum=1)
-_MTTR = Column("mttr_hours", "number", "Mean time to repair.", default=50.0, minimum=0.01, maximum=100_000)
+_MTTR = Column(
+    "mttr_hours", "number", "Mean time to repair. May be 0 if it never fails.", default=50.0, minimum=0, maximum=100_000
+)
+_LIMIT_PROFILES = tuple(
+    _name(
+        f"{way}_profile",
+        f"Multiplies the {way} limit each hour, after any monthly value.",
+        "profiles.*",
+        required=False,
+    )
+    for way in ("forward", "reverse")
+)
 _WEEKS = Column(
     "maintenance_weeks", "number", "Planned outage a year, placed automatically.", default=0.0, minimum=0, maximum=52
 )
@@ -148,6 +159,7 @@ LINKS = Table(
         _name("tie", "For a link between the study area and a neighbour, the tie that it is part of.", required=False),
         _EFORD,
         _MTTR,
+        *_LIMIT_PROFILES,
     ),
     key=("link",),
 )
@@ -159,6 +171,7 @@ INTERFACES = Table(
         _name("interface", "The interface's name."),
         _mw("forward_mw", "Limit on the sum. Blank is no limit."),
         _mw("reverse_mw", "Limit on minus the sum. Blank is no limit."),
+        *_LIMIT_PROFILES,
     ),
     key=("interface",),
 )
@@ -185,6 +198,18 @@ LIMITS = Table(
         ),
         _mw("forward_mw", "Forward limit in those months. Blank keeps the usual one."),
         _mw("reverse_mw", "Reverse limit in those months. Blank keeps the usual one."),
+    ),
+)
+
+LIMIT_CONDITIONS = Table(
+    "limit_conditions",
+    "Lower limits that hold while a unit is out, forced or planned. Each row names one link or interface.",
+    (
+        _name("unit", "The unit or store.", "units.unit"),
+        _name("link", "The link.", "links.link", required=False),
+        _name("interface", "The interface.", "interfaces.interface", required=False),
+        _mw("forward_mw", "Forward limit while the unit gives nothing. Blank keeps the usual one."),
+        _mw("reverse_mw", "Reverse limit while the unit gives nothing. Blank keeps the usual one."),
     ),
 )
 
@@ -266,6 +291,9 @@ STORAGE = Table(
         ),
         Column("max_calls", "integer", "Most days a year on which it may be used. Blank is no limit.", minimum=0),
         _CATEGORY,
+        Column(
+            "shared", "flag", "Whether it helps other areas and charges from imports. Blank is false, with a warning."
+        ),
     ),
     key=("unit",),
 )
@@ -328,6 +356,6 @@ RIGHTS_HOLDERS = Table(
 
 STUDY_TABLES = (
     ZONES, UNITS, LOAD, PROFILES, WEATHER_YEARS, UNIT_STATES, MAINTENANCE, LOAD_LEVELS, LOAD_PERCENTILES, LINKS,
-    INTERFACES, INTERFACE_LINKS, LIMITS, EMERGENCY_STEPS, VOLTAGE_REDUCTION, CONTRACTS, STORAGE, PROXY_UNITS, TIES,
-    IMPORTS, STATES, RIGHTS_HOLDERS,
+    INTERFACES, INTERFACE_LINKS, LIMITS, LIMIT_CONDITIONS, EMERGENCY_STEPS, VOLTAGE_REDUCTION, CONTRACTS, STORAGE,
+    PROXY_UNITS, TIES, IMPORTS, STATES, RIGHTS_HOLDERS,
 )  # fmt: skip

@@ -25,8 +25,8 @@ class Spread:
         installed = inside * capacity.summer_mw
         for area in areas[installed.sum(axis=1) == 0]:
             raise UnreachableTargetError(
-                f"{system.areas[area]} has no units, so there is no capacity to spread its adjustment over. Give it a "
-                'unit, join it to another area, or set calibration.conditions to "as-is" or "none".'
+                f"{system.areas[area]} has no units or shared stores, so there is no capacity to spread its adjustment "
+                'over. Give it one, join it to another area, or set calibration.conditions to "as-is" or "none".'
             )
         surplus = inside * np.maximum(capacity.summer_mw - capacity.peak_load_mw, 0)
         by_surplus = (removal == "surplus") & (surplus.sum(axis=1, keepdims=True) > 0)

@@ -1,8 +1,9 @@
 """The arrays that kernels work on, in named groups.
 
 Weather years lie end to end on one axis of hours and days. An *outage row* holds one hour's forced outages: a column
-for each zone, in whole quanta of MW, then a 0/1 column for each link or store that can fail. A set of areas, levels or
-ties is the bits of an integer. Working arrays are padded to a whole number of lanes.
+for each zone, in whole quanta of MW, then a 0/1 column for each link or store that can fail, and each unit that a
+limit depends on. A set of areas, levels or ties is the bits of an integer.
+Working arrays are padded to a whole number of lanes.
 """
 
 from typing import Any, NamedTuple
@@ -20,6 +21,7 @@ Flags = NDArray[np.bool_]
 
 SHORT_MW = 1e-6  # A zone is short when it lacks more than this.
 UNLIMITED_MW = 1e7
+SHARED = -1  # in place of the area that a store serves
 BOUNDLESS = 1e30  # The solver's infinity, which can be multiplied by zero.
 
 
@@ -58,33 +60,50 @@ class Chains(NamedTuple):
 
 @group
 class Supply(NamedTuple):
-    """A zone's margin is `base_mw` less outages, less `load_mw` times `load_factor`. Relief is its unshared steps."""
+    """A zone's margin is `base_mw` less outages, less `load_mw` times `load_factor`. Relief is its unshared steps.
+
+    Shared stores count in it as units, at full power.
+    """
 
     base_mw: Floats  # (hour, zone)
     load_mw: Floats  # (hour, zone)
     load_factor: Floats  # (level, month, zone)
     relief_mw: Floats  # (month, zone)
     relief_factor: Floats  # (level, month, zone), of load
+    steps_mw: Floats  # (month, zone): the shared steps that are in the margin
+    steps_factor: Floats  # (level, month, zone), of load
     peak_areas: Integers  # (hour): the areas whose daily peak it is
     quantum_mw: float
 
 
 @group
 class Limits(NamedTuple):
-    """Bounds on each link's flow and then each interface's sum."""
+    """Bounds on each link's flow and then each interface's sum.
 
-    lower_mw: Floats  # (day, limit)
+    A *period* is an hour or, after the hours, a day at its tightest.
+    """
+
+    lower_mw: Floats  # (day, limit), at its widest
     upper_mw: Floats
     outage_column: Integers  # -1 if it cannot fail
     tie: Integers  # the tie's bit, or 0
     inward: Integers  # 1 or -1 for a tie's link, by the direction that enters the study area
+    profiled: Integers  # the limits that change within a day
+    profiled_lower_mw: Floats  # (period, profiled limit)
+    profiled_upper_mw: Floats
+    condition_column: Integers  # (condition): the outage column of its unit
+    condition_limit: Integers
+    condition_lower_mw: Floats  # (day, condition)
+    condition_upper_mw: Floats
 
 
 @group
 class Stores(NamedTuple):
     zone: Integers
-    area: Integers
+    area: Integers  # or SHARED
+    reservoir: Flags  # whether it is a unit in a year that surely leaves the reservoirs ample
     power_mw: Floats
+    left_when_out_mw: Floats  # what whole quanta leave of a shared store's power in the margin
     charge_mw: Floats
     energy_mwh: Floats
     initial_mwh: Floats
@@ -164,6 +183,7 @@ class Charge(NamedTuple):
     held_mwh: Floats  # (store)
     calls: Integers
     last_call: Integers  # day
+    delivered_mw: Floats  # in the last hour in which it gave any
     order: Integers  # scratch
     amount: Floats
     most: Floats
@@ -187,6 +207,7 @@ class Rows(NamedTuple):
     year: Integers  # (occasion)
     level: Integers
     day: Integers
+    ample: Flags  # whether the reservoirs surely never run low in that year, weather and level
     first_occasion: Integers  # (spell), then the number of occasions
 
 

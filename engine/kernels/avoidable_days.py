@@ -11,7 +11,7 @@ from tiebenefits.engine.kernels.sharing import CLEAR_MW, gap_mw, sum_in
 
 
 @inlined
-def _worst_row(solver: Solver, now: Hour, given: Given, area: int, occasion: int) -> int:
+def worst_row(solver: Solver, now: Hour, given: Given, area: int, occasion: int) -> int:
     worst, least = -1, 0.0
     for row in range(given.rows.first_row[occasion], given.rows.first_row[occasion + 1]):
         if counted_areas(given, row) >> area & 1:
@@ -45,7 +45,7 @@ def find_avoidable(solver: Solver, now: Hour, given: Given, stores: Stores, days
         if not days.lost[occasion, state] or days.unavoidable[state] or days.last_avoidable[state] >= 0:
             continue
         if row < 0:
-            row = _worst_row(solver, now, given, area, occasion)
+            row = worst_row(solver, now, given, area, occasion)
             row_needs_help(solver, now, given, days, occasion, row)
         read_row(solver, now, given, occasion, row, states[state])
         first_step(solver, now, days, row)

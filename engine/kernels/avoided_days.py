@@ -47,7 +47,7 @@ def _run_hour(
     """
     in_deficit, own = first_step(solver, now, days, row), 1 << days.area
     lacking, needs_help = serve_together(solver, now, own), areas_needing_help(solver, now)
-    in_turn = operate(solver, now, given, stores, charge, days.area, in_deficit, row, own)
+    in_turn = operate(solver, now, given, stores, charge, days.area, in_deficit, row, own, False)
     if lacking == 0.0:
         mark_supersets(days.states, days.states[state], days.served[row % SLOTS])
         return lacking, ALL_TIES if in_deficit or needs_help == 0 else 0

@@ -14,6 +14,8 @@ from tiebenefits.engine.kernels.idle_stores import NOT_FULL, charge_if_free, con
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, load, put
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, read_row, read_worst, restart_each_year
+from tiebenefits.engine.kernels.shared_dispatch import charge_if_surplus, dispatch_shared
+from tiebenefits.engine.kernels.shared_margins import SharedHour, read_without_stores
 from tiebenefits.engine.kernels.sharing import BY_AREA, least_total, sum_in
 from tiebenefits.engine.kernels.spell_walk import go_to_row, needs_dispatch, start_walk
 from tiebenefits.engine.kernels.storage import operate
@@ -84,6 +86,35 @@ def _is_fresh(stores: Stores, charge: Charge) -> bool:
     return fresh
 
 
+@inlined
+def _dispatch(
+    solver: Solver,
+    now: Hour,
+    given: Given,
+    stores: Stores,
+    charge: Charge,
+    shared: SharedHour | None,
+    occasion: int,
+    row: int,
+    needs_help: bool,
+) -> bool:
+    """Run the stores through the row, and return whether `short` is set. Only one of the branches is ever compiled."""
+    if shared is not None:
+        read_without_stores(solver, now, given, stores, shared, occasion, row, ALL_TIES)
+        if not needs_help and charge_if_surplus(solver, now, given, stores, charge, shared, row):
+            return False
+        dispatch_shared(solver, now, given, stores, charge, shared, occasion, row)
+    if shared is None:
+        read_row(solver, now, given, occasion, row, ALL_TIES)
+        if not needs_help and charge_if_free(solver, now, given, stores, charge, row):
+            return False
+        in_deficit = not serve_alone(solver, now, 0)
+        for zones in range(0, len(now.alone), WIDTH):
+            put(now.helped, zones, load(now.alone, zones))
+        operate(solver, now, given, stores, charge, 0, in_deficit, row, BY_AREA, False)
+    return True
+
+
 @inner
 def _try_supply(
     solver: Solver,
@@ -91,6 +122,7 @@ def _try_supply(
     given: Given,
     stores: Stores,
     charge: Charge,
+    shared: SharedHour | None,
     search: Search,
     first: int,
     last: int,
@@ -113,13 +145,8 @@ def _try_supply(
             deficit_hours += needs_help
             if not needs_dispatch(given, stores, charge, row, needs_help):
                 continue
-            read_row(solver, now, given, occasion, row, ALL_TIES)
-            if not needs_help and charge_if_free(solver, now, given, stores, charge, row):
+            if not _dispatch(solver, now, given, stores, charge, shared, occasion, row, needs_help):
                 continue
-            in_deficit = not serve_alone(solver, now, 0)
-            for zones in range(0, len(now.alone), WIDTH):
-                put(now.helped, zones, load(now.alone, zones))
-            operate(solver, now, given, stores, charge, 0, in_deficit, row, BY_AREA)
             if counted_areas(given, row) >> search.study & 1 and is_short(solver, 0, now.short):
                 unserved, hours_that_count = unserved + sum_in(solver, 0, now.short), max(deficit_hours, 1)
         if steps == 0 or occasion == last:
@@ -130,9 +157,19 @@ def _try_supply(
 
 @kernel
 def search_critical_mw(
-    solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, search: Search, critical_mw: Floats
+    solver: Solver,
+    now: Hour,
+    given: Given,
+    stores: Stores,
+    charge: Charge,
+    shared: SharedHour | None,
+    search: Search,
+    critical_mw: Floats,
 ) -> None:
-    """With storage, firm supply also spares and recharges the stores. On entry `critical_mw` is the value without."""
+    """With storage, firm supply also spares and recharges the stores. On entry `critical_mw` is the value without.
+
+    `shared` is None if no store is shared.
+    """
     rows = given.rows
     for spell in range(len(rows.first_occasion) - 1):
         first, last = rows.first_occasion[spell], rows.first_occasion[spell + 1] - 1
@@ -145,7 +182,7 @@ def search_critical_mw(
         start, occasion, steps, attempt = first, last, 0, 0
         pending = first
         while pending <= last:
-            _try_supply(solver, now, given, stores, charge, search, start, occasion, steps)
+            _try_supply(solver, now, given, stores, charge, shared, search, start, occasion, steps)
             while pending <= last and search.whole_at[pending] - search.short_at[pending] <= 1:
                 reached = search.whole_at[pending] < _TOP
                 critical_mw[pending] = search.whole_at[pending] / STEPS_PER_MW if reached else np.inf

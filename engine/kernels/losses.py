@@ -17,6 +17,7 @@ from tiebenefits.engine.kernels.jit import inlined, kernel
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
 from tiebenefits.engine.kernels.sharing import BY_ZONE
 from tiebenefits.engine.kernels.storage import operate
+from tiebenefits.engine.kernels.store_use import Use, note_use
 
 
 @kernel
@@ -46,12 +47,19 @@ def _dispatch(solver: Solver, now: Hour, given: Given, stores: Stores, charge: C
     in_deficit = serve_each_alone(solver, now)
     serve_together(solver, now, BY_ZONE)
     for area in range(network(solver)):
-        operate(solver, now, given, stores, charge, area, in_deficit >> area & 1 == 1, row, BY_ZONE)
+        operate(solver, now, given, stores, charge, area, in_deficit >> area & 1 == 1, row, BY_ZONE, False)
 
 
 @kernel
 def find_shortfalls(
-    solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, row_areas: Integers, shortfall: Floats
+    solver: Solver,
+    now: Hour,
+    given: Given,
+    stores: Stores,
+    charge: Charge,
+    use: Use,
+    row_areas: Integers,
+    shortfall: Floats,
 ) -> None:
     """Set the areas that are short in each row, and each zone's MW in the short rows, packed from the top in order."""
     rows, written = given.rows, 0
@@ -76,6 +84,8 @@ def find_shortfalls(
                     continue
                 _dispatch(solver, now, given, stores, charge, row)
                 row_areas[row] = short_areas(solver, now.short)
+                if len(use.by_store) > 0:
+                    note_use(given, stores, charge, use, solver.zone_area, occasion, row, row_areas[row])
                 if row_areas[row] != 0:
                     for zone in range(shortfall.shape[1]):
                         shortfall[written, zone] = now.short[zone]

@@ -7,6 +7,7 @@ from tiebenefits.engine.kernels.sharing import zone_places
 from tiebenefits.engine.kernels.simplex import restart
 
 ALL_TIES = -1
+WHOLE_DAY = -1
 
 
 @inlined
@@ -25,12 +26,22 @@ def read_margins(
 
 
 @inner
-def read_limits(solver: Solver, limits: Limits, outage: Integers, day: int, ties_in: int) -> None:
+def read_limits(solver: Solver, limits: Limits, outage: Integers, day: int, hour: int, ties_in: int) -> None:
+    """`hour` may be WHOLE_DAY, for the tightest limits of the day."""
     first = 2 * zone_places(solver)
     for some in range(0, len(limits.tie), WIDTH):
         count = len(limits.tie) - some
         put(solver.lower, first + some, greater(load_first(limits.lower_mw, (day, some), count), -BOUNDLESS))
         put(solver.upper, first + some, lesser(load_first(limits.upper_mw, (day, some), count), BOUNDLESS))
+    for place in range(len(limits.profiled)):
+        period = hour if hour != WHOLE_DAY else len(limits.profiled_lower_mw) - len(limits.lower_mw) + day
+        solver.lower[first + limits.profiled[place]] = limits.profiled_lower_mw[period, place]
+        solver.upper[first + limits.profiled[place]] = limits.profiled_upper_mw[period, place]
+    for place in range(len(limits.condition_limit)):
+        if outage[limits.condition_column[place]] > 0:
+            flow = first + limits.condition_limit[place]
+            solver.lower[flow] = max(solver.lower[flow], limits.condition_lower_mw[day, place])
+            solver.upper[flow] = min(solver.upper[flow], limits.condition_upper_mw[day, place])
     for place in range(len(solver.switched)):
         limit = solver.switched[place]
         column = limits.outage_column[limit]
@@ -53,7 +64,13 @@ def read_row_margins(now: Hour, given: Given, occasion: int, row: int) -> None:
 @inlined
 def read_row(solver: Solver, now: Hour, given: Given, occasion: int, row: int, ties_in: int) -> None:
     read_row_margins(now, given, occasion, row)
-    read_limits(solver, given.limits, outage_of(given.rows, row), given.rows.day[occasion], ties_in)
+    read_row_limits(solver, given, occasion, row, ties_in)
+
+
+@inlined
+def read_row_limits(solver: Solver, given: Given, occasion: int, row: int, ties_in: int) -> None:
+    rows = given.rows
+    read_limits(solver, given.limits, outage_of(rows, row), rows.day[occasion], hour_of(rows, row), ties_in)
 
 
 @inner
@@ -74,10 +91,12 @@ def read_worst(solver: Solver, now: Hour, given: Given, occasion: int) -> None:
             column = given.limits.outage_column[solver.switched[place]]
             if column >= 0:
                 now.down[column] |= outage_of(rows, row)[column]
+        for column in given.limits.condition_column:
+            now.down[column] |= outage_of(rows, row)[column]
     for zones in range(0, len(now.margin), WIDTH):
         put(now.margin, zones, load(now.trial, zones))
         put(now.relief, zones, load(now.answer, zones))
-    read_limits(solver, given.limits, now.down, rows.day[occasion], ALL_TIES)
+    read_limits(solver, given.limits, now.down, rows.day[occasion], WHOLE_DAY, ALL_TIES)
 
 
 @inlined

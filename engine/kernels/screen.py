@@ -26,7 +26,7 @@ from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, bits, lesser, load, put
 from tiebenefits.engine.kernels.least_charge import follow_stores
 from tiebenefits.engine.kernels.outages import Trace, draw_year
-from tiebenefits.engine.kernels.reading import read_limits, read_margins
+from tiebenefits.engine.kernels.reading import WHOLE_DAY, read_limits, read_margins
 from tiebenefits.engine.kernels.simplex import restart
 
 
@@ -34,7 +34,7 @@ from tiebenefits.engine.kernels.simplex import restart
 class Screen(NamedTuple):
     zones: int
     quantum_mw: Floats  # (zone), and zero in the padding
-    links_fail: bool
+    limits_change: bool  # within a day
     lowest_mw: Floats  # (zone): the lowest adjustment to be served
     ties_in: int  # the ties that help may count on
     kept_alone: int  # the areas whose shortfall counts even if help would cover it
@@ -56,11 +56,12 @@ class Records(NamedTuple):
     hour: Integers
     levels: Integers
     starts: Integers
+    ample: Integers  # the levels at which the reservoirs surely never run low in that year and weather
     outage: Integers
 
 
 @inlined
-def _find_day_margins(now: Hour, screen: Screen, calendar: Calendar, supply: Supply) -> None:
+def find_day_margins(now: Hour, screen: Screen, calendar: Calendar, supply: Supply) -> None:
     for level in range(len(screen.milder)):
         screen.milder[level] = level > 0
     for day in range(len(calendar.day_month)):
@@ -82,7 +83,7 @@ def _find_day_margins(now: Hour, screen: Screen, calendar: Calendar, supply: Sup
 
 
 @inlined
-def _expand(screen: Screen, trace: Trace, calendar: Calendar, day: int) -> None:
+def expand_day(screen: Screen, trace: Trace, calendar: Calendar, day: int) -> None:
     start, stop = calendar.day_start[day], calendar.day_start[day + 1]
     for column in range(screen.outage.shape[1]):
         outage = int(trace.day_opening[day, column])
@@ -105,9 +106,11 @@ def _mark_days(screen: Screen, trace: Trace, level: int, first: int, stop: int) 
         screen.day_areas[day] = suspects if short != 0 else 0
 
 
-@inner
-def _screen_day(solver: Solver, now: Hour, screen: Screen, trace: Trace, limits: Limits, level: int, day: int) -> int:
-    """The areas that would be at risk then."""
+@inlined
+def read_worst_of_day(
+    solver: Solver, now: Hour, screen: Screen, trace: Trace, limits: Limits, level: int, day: int
+) -> None:
+    """As if all of the day's outages met its worst hour."""
     for zones in range(0, len(now.margin), WIDTH):
         outage = load(trace.day_opening, (day, zones)) + load(trace.day_rise, (day, zones))
         margin = load(screen.day_margin, (level, day, zones))
@@ -115,12 +118,18 @@ def _screen_day(solver: Solver, now: Hour, screen: Screen, trace: Trace, limits:
         put(now.relief, zones, load(screen.day_relieved, (level, day, zones)) - margin)
     for column in range(screen.zones, len(screen.worst_outage)):
         screen.worst_outage[column] = trace.day_opening[day, column] + trace.day_rise[day, column]
-    read_limits(solver, limits, screen.worst_outage, day, screen.ties_in)
+    read_limits(solver, limits, screen.worst_outage, day, WHOLE_DAY, screen.ties_in)
+
+
+@inner
+def _screen_day(solver: Solver, now: Hour, screen: Screen, trace: Trace, limits: Limits, level: int, day: int) -> int:
+    """The areas that would be at risk then."""
+    read_worst_of_day(solver, now, screen, trace, limits, level, day)
     return areas_at_risk(solver, now, screen.day_areas[day], screen.kept_alone)
 
 
 @inner
-def _screen_level(
+def screen_level(
     solver: Solver,
     now: Hour,
     charge: Charge,
@@ -146,19 +155,19 @@ def _screen_level(
         if areas == 0 and not state & RECHARGING:
             continue
         if not screen.expanded[day]:
-            _expand(screen, trace, calendar, day)
+            expand_day(screen, trace, calendar, day)
         if previous < 0:
             begin(stores, calendar, charge, calendar.day_start[day])
         else:
             rest(stores, calendar, charge.held_mwh, previous, calendar.day_start[day])
-        read_limits(solver, limits, screen.outage[calendar.day_start[day]], day, screen.ties_in)
+        read_limits(solver, limits, screen.outage[calendar.day_start[day]], day, WHOLE_DAY, screen.ties_in)
         any_kept, state = False, condition(stores, charge)
         for hour in range(calendar.day_start[day], calendar.day_start[day + 1]):
             suspects, short = areas & screen.hour_areas[hour] if screen.milder[level] else areas, 0
             if suspects != 0 or state & RECHARGING:
                 read_margins(now, supply, screen.lowest_mw, screen.outage[hour], hour, calendar.day_month[day], level)
-                if screen.links_fail:
-                    read_limits(solver, limits, screen.outage[hour], day, screen.ties_in)
+                if screen.limits_change:
+                    read_limits(solver, limits, screen.outage[hour], day, hour, screen.ties_in)
                 if any_zone_short(now):
                     short = areas_at_risk(solver, now, suspects, screen.kept_alone)
             screen.hour_areas[hour], previous = short, hour
@@ -173,7 +182,7 @@ def _screen_level(
 
 
 @inlined
-def _emit(screen: Screen, calendar: Calendar, records: Records, count: int, year: int) -> int:
+def emit_records(screen: Screen, calendar: Calendar, records: Records, count: int, year: int) -> int:
     for day in range(len(screen.expanded)):
         if not screen.expanded[day]:
             continue
@@ -206,14 +215,14 @@ def sample_years(
     stop: int,
 ) -> tuple[int, int]:
     """Draw and screen years until `stop`, or until another might not fit. Return the next year and the record count."""
-    _find_day_margins(now, screen, calendar, supply)
+    find_day_margins(now, screen, calendar, supply)
     count = 0
     while year < stop and count + len(calendar.hour_day) <= len(records.hour):
         draw_year(trace, calendar, chains, seed, year)
         restart(solver)
         for weather in range(len(calendar.weather_start) - 1):
             for level in range(len(screen.milder)):
-                _screen_level(solver, now, charge, screen, trace, calendar, supply, limits, stores, weather, level)
-        count = _emit(screen, calendar, records, count, year)
+                screen_level(solver, now, charge, screen, trace, calendar, supply, limits, stores, weather, level)
+        count = emit_records(screen, calendar, records, count, year)
         year += 1
     return year, count

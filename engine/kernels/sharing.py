@@ -149,7 +149,7 @@ def _share_among_free(solver: Solver, program: int, margin: Floats, weight: Floa
 
 
 @inlined
-def _hold_costly(solver: Solver, program: int, margin: Floats, slack_mw: float) -> None:
+def hold_least_total(solver: Solver, program: int, margin: Floats, slack_mw: float) -> None:
     """Set the bounds within which the total stays least, and keep the usual ones in `spare_lower` and `spare_upper`."""
     for zones in range(0, zone_places(solver), WIDTH):
         put(solver.lower, zone_places(solver) + zones, load(margin, zones) * -1.0 - slack_mw)
@@ -163,7 +163,7 @@ def _hold_costly(solver: Solver, program: int, margin: Floats, slack_mw: float) 
 
 
 @inlined
-def _release(solver: Solver) -> None:
+def release_total(solver: Solver) -> None:
     for some in range(0, len(solver.lower), WIDTH):
         put(solver.lower, some, load(solver.spare_lower, some))
         put(solver.upper, some, load(solver.spare_upper, some))
@@ -213,7 +213,7 @@ def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfal
     read_solution(solver, program)
     if slack_mw == 0.0 and _share_among_free(solver, program, margin, weight, shortfall):
         return short
-    _hold_costly(solver, program, margin, slack_mw)
+    hold_least_total(solver, program, margin, slack_mw)
     short = _level_ratios(solver, program, weight, shortfall, total_only)
-    _release(solver)
+    release_total(solver)
     return short

@@ -15,7 +15,9 @@ from tiebenefits.engine.kernels.dispatch import (
 from tiebenefits.engine.kernels.jit import inlined, kernel
 from tiebenefits.engine.kernels.reading import (
     ALL_TIES,
+    WHOLE_DAY,
     counted_areas,
+    hour_of,
     outage_of,
     read_limits,
     read_row,
@@ -47,6 +49,7 @@ def _settle_hour(
     limits: Limits,
     outage: Integers,
     day: int,
+    hour: int,
     study: int,
     states: Integers,
     most_import: Floats,
@@ -63,7 +66,7 @@ def _settle_hour(
         state = turn - 1 if turn > 0 else len(states) - 1  # The fullest state first: it often settles them all.
         if lost[state] or served[state]:
             continue
-        read_limits(solver, limits, outage, day, states[state])
+        read_limits(solver, limits, outage, day, hour, states[state])
         short, all_whole = short_after_help(solver, now, needs_help)
         lost[state] = short >> study & 1 == 1
         if all_whole:
@@ -82,7 +85,7 @@ def _mark_safe(
         state = turn - 1 if turn > 0 else len(states) - 1
         if beyond_imports[state] or safe[state]:
             continue
-        read_limits(solver, limits, now.down, day, states[state])
+        read_limits(solver, limits, now.down, day, WHOLE_DAY, states[state])
         if surely_helped(solver, now):
             mark_supersets(states, states[state], safe)
         elif turn == 0:
@@ -126,5 +129,7 @@ def find_state_losses(
             read_row(solver, now, given, occasion, row, ALL_TIES)
             if short_alone(solver, now, study):
                 serve_each_alone(solver, now)
-                outage = outage_of(rows, row)
-                _settle_hour(solver, now, limits, outage, day, study, states, most_import, safe, served, lost[occasion])
+                outage, hour = outage_of(rows, row), hour_of(rows, row)
+                _settle_hour(
+                    solver, now, limits, outage, day, hour, study, states, most_import, safe, served, lost[occasion]
+                )

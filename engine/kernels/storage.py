@@ -1,46 +1,20 @@
-"""Storage, in time order: it covers its own area's shortfall after outside help, and recharges from its surplus."""
+"""Stores that are not shared: they cover their area's shortfall after outside help, and recharge from its surplus."""
 
-from tiebenefits.engine.kernels.arrays import SHORT_MW, Charge, Floats, Given, Hour, Integers, Solver, Stores
+from tiebenefits.engine.kernels.arrays import Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import network, serve_together
-from tiebenefits.engine.kernels.idle_stores import inflow, is_out, wanted_mw
+from tiebenefits.engine.kernels.idle_stores import inflow, is_out
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.lanes import WIDTH, bits, filled, load, put, where
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, load, put, where
 from tiebenefits.engine.kernels.reading import hour_of, outage_of
 from tiebenefits.engine.kernels.sharing import BY_ZONE, all_served, least_total, share, sum_in, zones_of
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
-
-
-@inlined
-def _enlist(charge: Charge, count: int, store: int, most_mw: float, rank: float) -> int:
-    """Return the new count. A rank is a whole number."""
-    charge.most[store], charge.listed[count], charge.rank[count] = most_mw, store, rank
-    return count + 1
-
-
-@inlined
-def _put_in_order(charge: Charge, count: int) -> None:
-    """Lowest rank first, then lowest number. Counting the stores ahead of each has no branches to mispredict."""
-    for some in range(0, count, WIDTH):
-        rank, number, ahead = load(charge.rank, some), load(charge.listed, some), filled(0.0)
-        for other in range(count):
-            lead = (rank - charge.rank[other]) + (number - charge.listed[other]) * 1e-9
-            ahead = ahead + where(lead > 0.0, 1.0, 0.0)
-        put(charge.ahead, some, ahead)
-    for place in range(count):
-        charge.order[int(charge.ahead[place])] = int(charge.listed[place])
-
-
-@inlined
-def _hours_left(stores: Stores, store: int, held_mwh: float) -> float:
-    """In millionths, so that rounding cannot reorder stores that are equal."""
-    return float(int(min(held_mwh / max(stores.power_mw[store], 1e-9), 1e8) * 1e6 + 0.5))
-
-
-@inlined
-def _fill(charge: Charge, count: int, total_mw: float) -> None:
-    for store in charge.order[:count]:
-        charge.amount[store] = min(charge.most[store], max(total_mw, 0.0))
-        total_mw -= charge.amount[store]
+from tiebenefits.engine.kernels.store_order import (
+    deliver,
+    enlist_to_charge,
+    enlist_to_discharge,
+    fill_in_order,
+    put_in_order,
+)
 
 
 @inner
@@ -91,7 +65,7 @@ def _discharge(
     for store in charge.order[:count]:
         offered += charge.most[store]
     if lacking <= offered:
-        _fill(charge, count, lacking)
+        fill_in_order(charge, count, lacking)
         for zone in zones_of(solver, area):
             now.short[zone] = 0.0
         if _reaches(solver, now, stores, charge, area):
@@ -104,11 +78,11 @@ def _discharge(
         share(solver, whole, now.trial, now.weight, now.answer, BY_ZONE)
     for zone in zones_of(solver, area):
         now.short[zone] = now.answer[zone]
-    _fill(charge, count, removed)
+    fill_in_order(charge, count, removed)
     if removed >= offered - TOLERANCE_MW or removed <= TOLERANCE_MW or _reaches(solver, now, stores, charge, area):
         return False
     # The first stores cannot reach the shortfall. From the last back, each gives only what those before it cannot.
-    _fill(charge, count, offered)
+    fill_in_order(charge, count, offered)
     for place in range(count - 1, -1, -1):
         store = charge.order[place]
         charge.amount[store] = 0.0
@@ -125,23 +99,24 @@ def _excess_charge(
 ) -> float:
     """What `zone` must forgo for the charging to come from the area's own surplus, and take no help from others."""
     for zones in range(0, len(now.trial), WIDTH):
-        put(now.answer, zones, load(now.supply, zones) + load(now.helped, zones))
+        put(now.answer, zones, load(now.margin, zones))
     excess = _missing(solver, now, area, sites, amounts, -1.0, zone, most_mw)
     if helping:
+        for zones in range(0, len(now.trial), WIDTH):
+            put(now.answer, zones, load(now.supply, zones) + load(now.helped, zones))
         excess = max(excess, _missing(solver, now, network(solver), sites, amounts, -1.0, zone, most_mw))
     return excess
 
 
 @inlined
-def _recharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int) -> None:
+def _recharge(solver: Solver, now: Hour, stores: Stores, charge: Charge, area: int, count: int, helping: bool) -> None:
     """Set the `amount` that each listed store draws: in turn, as much as it can."""
-    helping = False
     for zones in range(0, len(now.alone), WIDTH):
         helping |= bits(load(now.helped, zones) < load(now.alone, zones)) != 0
-    _fill(charge, count, sum_in(solver, area, now.margin))
+    fill_in_order(charge, count, sum_in(solver, area, now.margin))
     if _excess_charge(solver, now, stores.zone, charge.amount, area, helping, 0, 0.0) == 0.0:
         return
-    _fill(charge, count, 0.0)
+    fill_in_order(charge, count, 0.0)
     for store in charge.order[:count]:
         zone, most = stores.zone[store], charge.most[store]
         charge.amount[store] = most
@@ -159,12 +134,12 @@ def operate(
     in_deficit: bool,
     row: int,
     total_only: int,
+    after_shared: bool,
 ) -> bool:
     """Run one area's stores for an hour, and set its `short`. An area `in_deficit` has no surplus to charge from.
 
-    The store with the most hours left is used first and recharged last; those with limited calls are used after all
-    the others. If the area is `total_only`, only the totals of its `helped` and `short` are right. Returns whether
-    the stores covered a shortfall by simply taking turns.
+    If the area is `total_only`, only the totals of its `helped` and `short` are right. `after_shared` says that shared
+    stores may be using the network. Returns whether the stores covered a shortfall by simply taking turns.
     """
     hour, outage = hour_of(given.rows, row), outage_of(given.rows, row)
     held, day, lacking, count = charge.held_mwh, given.calendar.hour_day[hour], 0.0, 0
@@ -179,25 +154,17 @@ def operate(
         if is_out(stores, store, outage):
             continue
         if lacking > 0.0:
-            limited, most = stores.max_calls[store] >= 0, min(stores.power_mw[store], held[store])
-            spent = limited and charge.calls[store] >= stores.max_calls[store]
-            if most > TOLERANCE_MW and (not spent or charge.last_call[store] == day):
-                count = _enlist(charge, count, store, most, 1e15 * limited - _hours_left(stores, store, held[store]))
+            count = enlist_to_discharge(stores, charge, count, store, day)
         elif not in_deficit:
-            most = wanted_mw(stores, store, held[store])
-            if most > TOLERANCE_MW:
-                count = _enlist(charge, count, store, most, _hours_left(stores, store, held[store]))
-    _put_in_order(charge, count)
+            count = enlist_to_charge(stores, charge, count, store)
+    put_in_order(charge, count)
     in_turn = False
     if count > 0 and lacking > 0.0:
         in_turn = _discharge(solver, now, stores, charge, area, count, total_only)
         for store in charge.order[:count]:
-            held[store] -= charge.amount[store]
-            if charge.amount[store] > SHORT_MW and charge.last_call[store] != day:
-                charge.calls[store] += 1
-                charge.last_call[store] = day
+            deliver(charge, store, day)
     elif count > 0:
-        _recharge(solver, now, stores, charge, area, count)
+        _recharge(solver, now, stores, charge, area, count, after_shared)
         for store in charge.order[:count]:
             held[store] += charge.amount[store] * stores.efficiency[store]
     for store in range(len(held)):

@@ -26,7 +26,9 @@ class Stress:
         if self.scale:
             supply, factor = system.supply, 1 + self.scale * mw
             scaled = supply._replace(
-                load_factor=supply.load_factor * factor, relief_factor=supply.relief_factor * factor
+                load_factor=supply.load_factor * factor,
+                relief_factor=supply.relief_factor * factor,
+                steps_factor=supply.steps_factor * factor,
             )
             system = replace(system, supply=scaled)
         return system, -(np.array(self.already_mw) + mw * np.array(self.firm))

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from tiebenefits.engine.kernels.arrays import Floats, Integers
+from tiebenefits.engine.kernels.arrays import Flags, Floats, Integers
 from tiebenefits.engine.system.chains import build_chains, outage_quantum_mw
 from tiebenefits.engine.system.clock import Clock, build_clock, hourly_columns
 from tiebenefits.engine.system.fleet import Fleet, build_fleet
@@ -14,7 +14,7 @@ from tiebenefits.engine.system.maintenance import schedule_table
 from tiebenefits.engine.system.model import Capacity, System
 from tiebenefits.engine.system.network import build_network
 from tiebenefits.engine.system.programs import firm_supply_programs, network_programs
-from tiebenefits.engine.system.stores import build_stores
+from tiebenefits.engine.system.stores import build_stores, store_table
 from tiebenefits.engine.system.supply import build_supply
 from tiebenefits.schemas.case import Case
 
@@ -27,17 +27,24 @@ def build_system(case: Case, *, months: Collection[int] | None = None, steps_cal
     load_mw, area_load = _load(case, clock, zones)
     areas, zone_area = list(area_load), np.array(zones["area_number"], np.int64)
     fleet = build_fleet(case, clock, zones, area_load)
-    quantum_mw = outage_quantum_mw(fleet)
-    links, storage = case["links"].sort_values("link"), case["storage"].sort_values("unit")
-    failing, link_column, store_column = _outage_columns(links, storage, len(zones))
-    ties = sorted(set(links["tie"]) - {""})
-    topology, limits = build_network(case, clock, zones, links, ties, link_column)
+    links, storage = case["links"].sort_values("link"), store_table(case).merge(zones, on="zone")
+    failing, link_column, storage["outage_column"] = _outage_columns(links, storage, len(zones))
+    stores, shared = storage[~storage["void"]], storage[storage["shared"] & ~storage["void"]]
+    quantum_mw = outage_quantum_mw(fleet, shared)
+    unit_column = _condition_columns(case, fleet, len(zones) + len(failing))
+    store_column = storage.query("outage_column >= 0").set_index("unit")["outage_column"].to_dict()
+    ties, planned_out = sorted(set(links["tie"]) - {""}), _planned_out(case, fleet, clock)
+    topology, limits = build_network(
+        case, clock, zones, links, ties, link_column, unit_column | store_column, planned_out
+    )
+    shared_mw = np.bincount(shared["column"].astype(np.int64), shared["power_mw"], len(zones))
+    as_units = shared.assign(name="unit " + shared["unit"], quanta=shared["power_mw"] / quantum_mw).query("eford > 0")
     probability, multiplier = load_levels(case, areas)
     supply = build_supply(
         case,
         clock,
         zones,
-        available_mw=fleet.available_mw(clock.calendar.hour_day, len(zones)),
+        available_mw=fleet.available_mw(clock.calendar.hour_day, len(zones)) + shared_mw,
         load_mw=load_mw,
         area_load=area_load,
         multiplier=multiplier[:, :, zone_area],
@@ -49,21 +56,25 @@ def build_system(case: Case, *, months: Collection[int] | None = None, steps_cal
         areas=tuple(areas),
         zones=tuple(zones["zone"]),
         ties=tuple(ties),
+        store_names=tuple(stores["unit"]),
         weather_years=clock.weather_years,
         zone_area=zone_area,
         study=study,
         peak_only=case.settings.simulation.lole == "daily-peak",
         weight=np.rint(np.outer(clock.weather_weight, probability) * _WEIGHT_GRID) / _WEIGHT_GRID,
         hour_of_day=clock.hour_of_day,
-        outage_columns=len(zones) + len(failing),
+        outage_columns=len(zones) + len(failing) + len(unit_column),
         calendar=clock.calendar,
-        chains=build_chains(fleet, failing, clock.calendar, quantum_mw),
+        chains=build_chains(
+            fleet, pd.concat([failing, as_units[list(failing)]]), unit_column, clock.calendar, quantum_mw
+        ),
         supply=supply,
         limits=limits,
-        stores=build_stores(case, clock, zones, storage, store_column),
+        stores=build_stores(case, clock, stores, quantum_mw),
+        topology=topology,
         network=network_programs(topology, limits, zone_area),
         isolated=firm_supply_programs(topology, limits, zone_area, study),
-        capacity=_capacity(fleet, zones, load_mw[clock.calendar.day_counted[clock.calendar.hour_day]]),
+        capacity=_capacity(fleet, shared, zones, load_mw[clock.calendar.day_counted[clock.calendar.hour_day]]),
     )
 
 
@@ -93,25 +104,44 @@ def _outage_columns(links: pd.DataFrame, storage: pd.DataFrame, zones: int) -> t
     named = pd.concat([links.assign(name="link " + links["link"]), storage.assign(name="unit " + storage["unit"])])
     fails = named["eford"].to_numpy(float) > 0
     column = np.where(fails, zones + np.cumsum(fails) - 1, -1).astype(np.int64)
-    failing = named[["name", "eford", "mttr_hours"]].assign(column=column)[fails]
+    failing = named[["name", "eford", "mttr_hours"]].assign(column=column, quanta=1.0)[fails]
     return failing, column[: len(links)], column[len(links) :]
 
 
-def _capacity(fleet: Fleet, zones: pd.DataFrame, counted_load_mw: Floats) -> Capacity:
+def _condition_columns(case: Case, fleet: Fleet, first: int) -> dict[str, int]:
+    """A column of the outage row for each unit that can fail and that a limit depends on."""
+    failing = set(fleet.units["unit"].iloc[fleet.states["row"].to_numpy(int)])
+    return {unit: first + place for place, unit in enumerate(sorted(failing & set(case["limit_conditions"]["unit"])))}
+
+
+def _planned_out(case: Case, fleet: Fleet, clock: Clock) -> dict[str, Flags]:
+    """By day, for each name in `limit_conditions`. A blank name stands for a unit that has been taken away."""
+    rows = {unit: row for row, unit in enumerate(fleet.units["unit"])}
+    return {
+        unit: fleet.on_maintenance[rows[unit]] if unit in rows else np.full(len(clock.dates), unit == "")
+        for unit in set(case["limit_conditions"]["unit"])
+    }
+
+
+def _capacity(fleet: Fleet, shared: pd.DataFrame, zones: pd.DataFrame, counted_load_mw: Floats) -> Capacity:
+    """Shared stores count as units."""
     units, states = fleet.units, fleet.states
     rows, summer_mw = states["row"].to_numpy(int), units["capacity_mw"].to_numpy()
     lost_mw, probability = states["share"].to_numpy() * summer_mw[rows], states["probability"].to_numpy()
     mean = np.bincount(rows, lost_mw * probability, len(units))
     square = np.bincount(rows, lost_mw**2 * probability, len(units))
 
-    def by_zone(values: np.ndarray) -> Floats:
-        return np.bincount(units["column"], values, len(zones)).astype(float)
+    power_mw, eford = shared["power_mw"].to_numpy(float), shared["eford"].to_numpy(float)
+    columns = np.r_[units["column"], shared["column"]].astype(np.int64)
+
+    def by_zone(of_units: np.ndarray, of_stores: np.ndarray) -> Floats:
+        return np.bincount(columns, np.r_[of_units, of_stores], len(zones)).astype(float)
 
     return Capacity(
-        summer_mw=by_zone(np.where(units["proxy"], 0.0, summer_mw)),
-        proxy_mw=by_zone(np.where(units["proxy"], summer_mw, 0.0)),
+        summer_mw=by_zone(np.where(units["proxy"], 0.0, summer_mw), power_mw),
+        proxy_mw=by_zone(np.where(units["proxy"], summer_mw, 0.0), 0 * power_mw),
         minimum_mw=np.array(zones["min_capacity_mw"].fillna(0.0), float),
         peak_load_mw=counted_load_mw.max(axis=0, initial=0),
-        outage_mean_mw=by_zone(mean),
-        outage_variance=by_zone(np.maximum(square - mean**2, 0.0)),
+        outage_mean_mw=by_zone(mean, power_mw * eford),
+        outage_variance=by_zone(np.maximum(square - mean**2, 0.0), power_mw**2 * eford * (1 - eford)),
     )

@@ -1,6 +1,7 @@
 """Units, links and stores as the Markov chains that the sampler draws."""
 
 import hashlib
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ _FINEST_QUANTUM_MW = 1e-4
 _MOST_QUANTA = 2e9  # An outage is a 32-bit integer.
 
 
-def outage_quantum_mw(fleet: Fleet) -> float:
+def outage_quantum_mw(fleet: Fleet, shared: pd.DataFrame) -> float:
     """Whole quanta add up exactly in any order. A quantum is 0.1 kW unless a zone has over 200 GW."""
     multiplier = np.r_[fleet.profiles.max(axis=1, initial=0), 1.0][fleet.units["rating_number"]]
-    by_zone = np.bincount(fleet.units["column"], fleet.rating_mw.max(axis=1, initial=0) * multiplier)
+    highest_mw = np.r_[fleet.rating_mw.max(axis=1, initial=0) * multiplier, shared["power_mw"]]
+    by_zone = np.bincount(np.r_[fleet.units["column"], shared["column"]].astype(np.int64), highest_mw)
     quantum = _FINEST_QUANTUM_MW
     while by_zone.max(initial=0) / quantum > _MOST_QUANTA:
         quantum *= 10
@@ -26,27 +28,35 @@ def _key(name: str) -> int:
     return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest(), "little")
 
 
-def build_chains(fleet: Fleet, others: pd.DataFrame, calendar: Calendar, quantum_mw: float) -> Chains:
-    """`others` are the links and stores that can fail: `name`, `column`, `eford` and `mttr_hours`."""
+def build_chains(
+    fleet: Fleet, others: pd.DataFrame, unit_column: Mapping[str, int], calendar: Calendar, quantum_mw: float
+) -> Chains:
+    """`others` are the links and stores that can fail: `name`, `column`, `eford`, `mttr_hours` and `quanta` when out.
+
+    Chains of one name have the same draws. So a unit in `unit_column` comes again, to mark that column while wholly out.
+    """
     rows, state_counts = np.unique(fleet.states["row"].to_numpy(int), return_counts=True)
+    states = fleet.states.assign(bound=fleet.states.groupby("row")["probability"].cumsum().clip(upper=1.0))
     units, ones = fleet.units.iloc[rows], np.ones(len(others), np.int64)
-    rating = np.vstack([fleet.rating_mw[rows] / quantum_mw, np.ones((len(others), len(calendar.day_month)))])
+    is_marked = units["unit"].isin(list(unit_column)).to_numpy()
+    marked, marked_states = units[is_marked], states[states["row"].isin(rows[is_marked])]
+    steady = np.r_[others["quanta"], np.ones(len(marked))]
+    rating = np.vstack([fleet.rating_mw[rows] / quantum_mw, np.outer(steady, np.ones(len(calendar.day_month)))])
     ends_segment = np.c_[rating[:, 1:] != rating[:, :-1], np.ones(len(rating), bool)]
     chain, last_day = np.nonzero(ends_segment)
-    bounds = fleet.states.groupby("row")["probability"].cumsum().clip(upper=1.0)
-    names = [*("unit " + units["unit"]), *others["name"]]
+    names = [*("unit " + units["unit"]), *others["name"], *("unit " + marked["unit"])]
     return Chains(
         key=np.array([_key(name) for name in names], np.uint64),
-        column=np.r_[units["column"], others["column"]].astype(np.int64),
-        mttr_hours=np.r_[units["mttr_hours"], others["mttr_hours"]].astype(float),
-        first_state=np.r_[0, state_counts, ones].cumsum().astype(np.int64),
-        state_bound=np.r_[bounds, others["eford"]].astype(float),
-        state_share=np.r_[fleet.states["share"], ones].astype(float),
+        column=np.r_[units["column"], others["column"], marked["unit"].map(unit_column)].astype(np.int64),
+        mttr_hours=np.r_[units["mttr_hours"], others["mttr_hours"], marked["mttr_hours"]].astype(float),
+        first_state=np.r_[0, state_counts, ones, state_counts[is_marked]].cumsum().astype(np.int64),
+        state_bound=np.r_[states["bound"], others["eford"], marked_states["bound"]].astype(float),
+        state_share=np.r_[states["share"], ones, marked_states["share"] > 1 - 1e-9].astype(float),
         first_segment=np.searchsorted(chain, range(len(names))).astype(np.int64),
         segment_end=calendar.day_start[last_day + 1],
         segment_rating=rating[chain, last_day],
-        rating_profile=np.r_[units["rating_number"], -ones].astype(np.int64),
-        outage_profile=np.r_[units["outage_number"], -ones].astype(np.int64),
+        rating_profile=np.r_[units["rating_number"], np.full(len(steady), -1)].astype(np.int64),
+        outage_profile=np.r_[units["outage_number"], -ones, marked["outage_number"]].astype(np.int64),
         profiles=fleet.profiles,
         profile_sums=np.ascontiguousarray(np.pad(fleet.profiles.cumsum(axis=1), ((0, 0), (1, 0)))),
     )

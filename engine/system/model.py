@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebenefits.engine.kernels.arrays import Calendar, Chains, Floats, Integers, Limits, Solver, Stores, Supply
+from tiebenefits.engine.kernels.arrays import SHARED, Calendar, Chains, Floats, Integers, Limits, Solver, Stores, Supply
+from tiebenefits.engine.system.network import Topology
 
 
 @dataclass(frozen=True)
 class Capacity:
     """By zone: what calibration needs to spread an adjustment, and to guess one."""
 
-    summer_mw: Floats  # without proxy units
+    summer_mw: Floats  # with shared stores, and without proxy units
     proxy_mw: Floats
     minimum_mw: Floats
     peak_load_mw: Floats
@@ -26,6 +27,7 @@ class System:
     areas: tuple[str, ...]
     zones: tuple[str, ...]
     ties: tuple[str, ...]
+    store_names: tuple[str, ...]
     weather_years: tuple[str, ...]
     zone_area: Integers
     study: int  # the study area, or -1
@@ -38,6 +40,7 @@ class System:
     supply: Supply
     limits: Limits
     stores: Stores
+    topology: Topology
     network: Solver  # to be copied, as the kernels write to it
     isolated: Solver  # the study area with firm supply
     capacity: Capacity
@@ -45,6 +48,10 @@ class System:
     @property
     def no_adjustment(self) -> Floats:
         return np.zeros(len(self.zones))
+
+    @property
+    def has_shared_stores(self) -> bool:
+        return bool((self.stores.area == SHARED).any())
 
     def by_area(self, by_zone: Floats) -> Floats:
         """Sum the last axis over each area's zones."""

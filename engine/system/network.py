@@ -1,12 +1,13 @@
-"""Links and interfaces, with their limits on each day."""
+"""Links and interfaces, with their limits on each day and in each hour."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from tiebenefits.engine.kernels.arrays import UNLIMITED_MW, Floats, Integers, Limits
-from tiebenefits.engine.system.clock import Clock
+from tiebenefits.engine.kernels.arrays import BOUNDLESS, UNLIMITED_MW, Flags, Floats, Integers, Limits
+from tiebenefits.engine.system.clock import Clock, hourly_columns
 from tiebenefits.engine.system.maintenance import fixed_outages
 from tiebenefits.schemas.case import Case
 
@@ -41,9 +42,40 @@ def _contract_flows(case: Case, clock: Clock, links: pd.DataFrame) -> tuple[Floa
     return flows[0][clock.calendar.day_month], flows[1][clock.calendar.day_month]
 
 
+def _conditions(case: Case, links: pd.DataFrame, interfaces: pd.DataFrame) -> pd.DataFrame:
+    """Each with the number of its `limit`, and infinity for a direction that it leaves alone."""
+    table = case["limit_conditions"].sort_values(["unit", "link", "interface"])
+    link = pd.Index(links["link"]).get_indexer(pd.Index(table["link"]))
+    interface = pd.Index(interfaces["interface"]).get_indexer(pd.Index(table["interface"]))
+    table = table.assign(limit=np.where(link >= 0, link, len(links) + interface))[(link >= 0) | (interface >= 0)]
+    return table.fillna(dict.fromkeys(("forward_mw", "reverse_mw"), np.inf))
+
+
+def _one_way(
+    clock: Clock, usual: Floats, ceiling: Floats, used: Floats, profiled: Integers, multipliers: Floats
+) -> tuple[Floats, Floats]:
+    """What contracts leave of each limit: at its widest by day and, for the `profiled` ones, by period."""
+    day, starts = clock.calendar.hour_day, clock.calendar.day_start[:-1]
+    daily = np.maximum(np.minimum(usual, ceiling) - used, 0.0)
+    hourly = usual[:, profiled][day]
+    np.multiply(hourly, multipliers, out=hourly, where=np.isfinite(hourly))
+    hourly = np.maximum(np.minimum(hourly, ceiling[:, profiled][day]) - used[:, profiled][day], 0.0)
+    daily[:, profiled] = np.maximum.reduceat(hourly, starts)
+    by_period = np.minimum(np.r_[hourly, np.minimum.reduceat(hourly, starts)], BOUNDLESS)
+    return np.ascontiguousarray(daily), np.ascontiguousarray(by_period)
+
+
 def build_network(
-    case: Case, clock: Clock, zones: pd.DataFrame, links: pd.DataFrame, ties: list[str], outage_column: Integers
+    case: Case,
+    clock: Clock,
+    zones: pd.DataFrame,
+    links: pd.DataFrame,
+    ties: list[str],
+    outage_column: Integers,
+    unit_column: Mapping[str, int],
+    planned_out: Mapping[str, Flags],
 ) -> tuple[Topology, Limits]:
+    """For the units that limits depend on: the outage column of each that can fail, and its days of planned outage."""
     interfaces = case["interfaces"].sort_values("interface")
     interfaces = interfaces[~interfaces["interface"].isin(case.settings.network.relaxed_interfaces)]
     signs = np.zeros((len(interfaces), len(links)))
@@ -58,14 +90,29 @@ def build_network(
     ).T
     sold = _contract_flows(case, clock, links)
     along, against = np.maximum(signs, 0).T, np.maximum(-signs, 0).T
-    bounds = []
-    for way, direction in enumerate(("forward_mw", "reverse_mw")):
-        link = np.minimum(_daily_limits(case, clock, "link", links, direction), _LARGEST_LINK_MW) - sold[way]
-        interface = _daily_limits(case, clock, "interface", interfaces, direction)
-        # A limit that binds in one month must still be finite in the next, for the solver to start from.
-        interface = np.where(np.isinf(interface).all(axis=0), np.inf, np.minimum(interface, UNLIMITED_MW))
-        interface = interface - sold[way] @ along - sold[1 - way] @ against
-        bounds.append(np.ascontiguousarray(np.maximum(np.c_[link * in_service, interface], 0.0)))
+    conditions = _conditions(case, links, interfaces)
+    forced = conditions[conditions["unit"].isin(list(unit_column))]
+    names = {way: np.r_[links[f"{way}_profile"], interfaces[f"{way}_profile"]] for way in ("forward", "reverse")}
+    profiled = np.flatnonzero((names["forward"] != "") | (names["reverse"] != ""))
+    bounds, by_period, conditional = [], [], []
+    for way, (direction, profiles) in enumerate(names.items()):
+        column = f"{direction}_mw"
+        interface = _daily_limits(case, clock, "interface", interfaces, column)
+        usual = np.c_[_daily_limits(case, clock, "link", links, column), interface]
+        # A limit that binds at one time must still be finite at the next, for the solver to start from.
+        ever_binds = np.isfinite(usual).any(axis=0)
+        ever_binds[conditions["limit"][np.isfinite(conditions[column])]] = True
+        ceiling = np.tile(np.where(ever_binds, UNLIMITED_MW, np.inf), (len(usual), 1))
+        ceiling[:, : len(links)] = _LARGEST_LINK_MW * in_service
+        for unit, limit, limit_mw in conditions[["unit", "limit", column]].itertuples(index=False):
+            ceiling[planned_out[unit], limit] = np.minimum(ceiling[planned_out[unit], limit], limit_mw)
+        used = np.c_[sold[way], sold[way] @ along + sold[1 - way] @ against]
+        multipliers, given = np.ones((len(clock.rows), len(profiled))), profiles[profiled] != ""
+        multipliers[:, given] = hourly_columns(case["profiles"], list(profiles[profiled][given]), clock)
+        daily, hourly = _one_way(clock, usual, ceiling, used, profiled, multipliers)
+        bounds.append(daily)
+        by_period.append(hourly)
+        conditional.append(np.ascontiguousarray(np.maximum(forced[column].to_numpy() - used[:, forced["limit"]], 0.0)))
 
     number = pd.Index(zones["zone"])
     start, end = (number.get_indexer(pd.Index(links[side])).astype(np.int64) for side in ("from_zone", "to_zone"))
@@ -78,5 +125,12 @@ def build_network(
         outage_column=np.r_[outage_column, none - 1],
         tie=np.r_[tie, none],
         inward=np.r_[inward, none].astype(np.int64),
+        profiled=profiled,
+        profiled_lower_mw=-by_period[1],
+        profiled_upper_mw=by_period[0],
+        condition_column=np.array([unit_column[unit] for unit in forced["unit"]], np.int64),
+        condition_limit=np.array(forced["limit"], np.int64),
+        condition_lower_mw=-conditional[1],
+        condition_upper_mw=conditional[0],
     )
     return Topology(start, end, np.minimum(*bounds).max(axis=0)[: len(links)] * (tie == 0), signs), limits

@@ -47,14 +47,14 @@ def build_supply(
     shared, availability = steps["shared"].to_numpy(bool), steps["availability"].to_numpy()
     called = np.ones(len(steps), bool) if steps_called is None else steps["turn"].to_numpy() <= steps_called
 
-    def split(amount: Floats) -> tuple[Floats, Floats]:
-        """What always adds to supply, and what is called only for the area's own shortfall."""
+    def split(amount: Floats) -> list[Floats]:
+        """What always counts, the shared steps in that, and what is called only for the area's own shortfall."""
         amount = np.where(called | (amount < 0), amount * availability, 0.0)
         always = np.where(shared | (amount < 0), amount, 0.0)
-        return _into_zones(always, steps["zone"], zones), _into_zones(amount - always, steps["zone"], zones)
+        return [_into_zones(part, steps["zone"], zones) for part in (always, np.maximum(always, 0), amount - always)]
 
-    always_mw, relief_mw = split(clock.seasonal(steps["mw"], steps["winter_mw"]))
-    always_share, relief_share = split(steps["load_fraction"].to_numpy())
+    always_mw, steps_mw, relief_mw = split(clock.seasonal(steps["mw"], steps["winter_mw"]))
+    always_share, steps_share, relief_share = split(steps["load_fraction"].to_numpy())
     month = clock.calendar.day_month[clock.calendar.hour_day]
     return Supply(
         base_mw=np.ascontiguousarray(available_mw + (firm + always_mw)[month]),
@@ -62,6 +62,8 @@ def build_supply(
         load_factor=np.ascontiguousarray(multiplier * (1 - always_share)),
         relief_mw=relief_mw,
         relief_factor=np.ascontiguousarray(multiplier * relief_share),
+        steps_mw=steps_mw,
+        steps_factor=np.ascontiguousarray(multiplier * steps_share),
         peak_areas=_daily_peaks(area_load, clock),
         quantum_mw=quantum_mw,
     )

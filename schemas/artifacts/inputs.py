@@ -9,7 +9,8 @@ from tiebenefits.schemas.case import TABLES
 
 def _column(described: columns.Column) -> Column:
     if described.kind not in ("number", "fraction", "integer"):
-        return Column({"text": str, "flag": bool}.get(described.kind), nullable=not described.required)
+        flag = "boolean" if described.default is None else bool
+        return Column({"text": str, "flag": flag}.get(described.kind), nullable=not described.required)
     limits = ((Check.ge, described.minimum), (Check.le, described.maximum))
     return Column(checks=[check(limit) for check, limit in limits if limit is not None], nullable=True)
 

@@ -16,6 +16,7 @@ HOURS_AT_RISK = DataFrameSchema(
         "hour": Column("int32", Check.ge(0)),
         "levels": Column("int64", Check.gt(0)),  # a bit for each load level at which the hour is at risk
         "starts": Column("int64", Check.ge(0)),  # a bit for each at which storage carries nothing into it
+        "ample": Column("int64", Check.ge(0)),  # a bit for each at which the reservoirs never run low that year
     },
     checks=Check(_outages_are_counts),
     name="hours_at_risk",

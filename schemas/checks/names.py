@@ -32,6 +32,10 @@ def unknown_names(case: Case, table: Table, column: Column, broken: Collection[s
         return
     described = {other.name for other in TABLES[home].columns} | {"weather_year"}
     known = [name for name in case[home] if name not in described] if heading == "*" else case[home][heading]
+    if (table.name, column.name) == ("limit_conditions", "unit"):
+        if "storage" in broken:
+            return
+        known = [*known, *case["storage"]["unit"]]
     known = [name for name in dict.fromkeys(known) if name != ""]
     values = case[table.name][column.name]
     unknown = values[(values != "") & ~values.isin(known)]

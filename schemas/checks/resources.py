@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
-from tiebenefits.schemas.checks.findings import file_of, in_cell, in_cells
+from tiebenefits.schemas.checks.findings import file_of, in_cell, in_cells, listed
 from tiebenefits.schemas.checks.names import exactly_one
 from tiebenefits.schemas.checks.shares import SUM_TOLERANCE, not_summing_to_one
 from tiebenefits.schemas.errors import Problem
+
+_LEAST_REPAIR_HOURS = 0.01
 
 
 def blank_outage_rates(case: Case) -> Iterator[Problem]:
@@ -17,6 +19,21 @@ def blank_outage_rates(case: Case) -> Iterator[Problem]:
     return in_cells(
         case, "units", blank, "eford", "is blank. Give it, 0 for a unit that never fails, or `unit_states`."
     )
+
+
+def repair_times(case: Case) -> Iterator[Problem]:
+    """Only what can fail needs one."""
+    states = case["unit_states"]
+    with_states = states["unit"][(states["outage_mw"] > 0) & (states["probability"] > 0)]
+    message = (
+        f"must be at least {_LEAST_REPAIR_HOURS:g} for something that can fail. Give it, or leave it blank for 50."
+    )
+    for table in ("units", "links", "storage", "proxy_units"):
+        rows = case[table]
+        fails = rows["eford"] > 0
+        if table == "units":
+            fails = (fails & ~rows["unit"].isin(states["unit"])) | rows["unit"].isin(with_states)
+        yield from in_cells(case, table, fails & (rows["mttr_hours"] < _LEAST_REPAIR_HOURS), "mttr_hours", message)
 
 
 def outage_states(case: Case) -> Iterator[Problem]:
@@ -73,3 +90,21 @@ def doubtful_units(case: Case) -> Iterator[Problem]:
     yield from in_cells(case, "storage", storage["energy_mwh"] < storage["power_mw"] / 4, "energy_mwh", message)
     idle = pd.Series((steps[["mw", "winter_mw", "load_fraction"]].fillna(0) == 0).all(axis=1))
     yield from in_cells(case, "emergency_steps", idle, "step", "adds nothing. Give it `mw` or `load_fraction`.")
+
+
+def stores_shut_out(case: Case) -> Iterator[Problem]:
+    """A blank `shared` is false, which matters wherever the store's area has a link to another."""
+    area_of = dict(zip(case["zones"]["zone"], case["zones"]["area"], strict=True))
+    links = pd.concat([case["links"], case["project_links"]])
+    ends = [(area_of.get(start), area_of.get(end)) for start, end in links[["from_zone", "to_zone"]].to_numpy()]
+    linked = {area for pair in ends if pair[0] != pair[1] for area in pair}
+    storage = case["storage"].assign(area=case["storage"]["zone"].map(area_of))
+    blank = storage[storage["shared"].isna() & storage["area"].isin(linked) & (storage["power_mw"] > 0)]
+    if len(blank):
+        by_area = listed(f"{mw:,.6g} MW in {area}" for area, mw in blank.groupby("area")["power_mw"].sum().items())
+        message = (
+            f"`shared` is blank for {blank['power_mw'].sum():,.6g} MW of storage ({by_area}), which therefore neither "
+            "helps another area nor charges from imports. That can move tie benefits by as much. Set the column "
+            "`shared` to true, or to false if that is meant."
+        )
+        yield Problem(message, file_of(case, "storage"), column="shared")

@@ -4,7 +4,17 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from tiebenefits.schemas.case import TABLES, Case
-from tiebenefits.schemas.checks import allocation, demand, names, network, plausibility, requirements, resources, shares
+from tiebenefits.schemas.checks import (
+    allocation,
+    changing_limits,
+    demand,
+    names,
+    network,
+    plausibility,
+    requirements,
+    resources,
+    shares,
+)
 from tiebenefits.schemas.checks.findings import Findings, in_setting
 from tiebenefits.schemas.errors import Problem
 from tiebenefits.schemas.project.checks import project_problems, project_warnings
@@ -39,6 +49,10 @@ _CHECKS = (
     Check(network.contract_paths, "contracts", ("limits",)),
     Check(network.relaxed_interfaces, "units", ("interfaces",)),
     Check(resources.blank_outage_rates, "units", ("unit_states",)),
+    Check(changing_limits.condition_rows, "limit_conditions"),
+    Check(changing_limits.profiles_without_limits, "interfaces", ("limits",)),
+    Check(changing_limits.too_many_hourly_limits, "load"),
+    Check(resources.repair_times, "", ("unit_states",)),
     Check(resources.outage_states, "unit_states"),
     Check(resources.maintenance_rows, "maintenance"),
     Check(resources.maintenance_outside_load, "maintenance", ("weather_years",)),
@@ -58,7 +72,11 @@ _SYSTEM_DOUBTS: tuple[Finder, ...] = (
     demand.doubtful_span,
     demand.areas_without_levels,
     resources.doubtful_units,
+    resources.stores_shut_out,
     network.doubtful_network,
+    changing_limits.idle_conditions,
+    changing_limits.large_profiles,
+    changing_limits.contracts_above_limits,
 )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tiebenefits.schemas.case import Case
-from tiebenefits.schemas.checks import names, network, resources
+from tiebenefits.schemas.checks import changing_limits, names, network, resources
 from tiebenefits.schemas.checks.findings import file_of, in_cells, in_setting, listed
 from tiebenefits.schemas.errors import Problem
 from tiebenefits.schemas.project.changes import CHANGED, with_project
@@ -22,6 +22,8 @@ _SYSTEM_CHECKS = (
     network.contract_paths,
     resources.blank_outage_rates,
     resources.outage_states,
+    resources.repair_times,
+    changing_limits.profiles_without_limits,
 )
 
 

@@ -68,10 +68,22 @@ def _table_changes(name: str, first: Result, second: Result) -> list[InputChange
     """The hashes differ, so this says something even where the detail that was kept shows nothing."""
     columns = [_description(result, name).get("columns") for result in (first, second)]
     if name in first.inputs and name in second.inputs:
-        found = list(_row_changes(name, first.inputs[name], second.inputs[name]))
+        frames = [result.inputs[name] for result in (first, second)]
+        if name in TABLES and set(frames[0]) != set(frames[1]):
+            # An earlier release knew fewer columns, which is no change while they are blank.
+            return list(_row_changes(name, *(_with_columns_of(one, frames) for one in frames)))
+        found = list(_row_changes(name, *frames))
         return found or [InputChange(name, "changed", "row order, or a value past its 12th figure")]
     found = list(_column_changes(name, columns[0], columns[1])) if columns[0] and columns[1] else []
     return found or [InputChange(name, "changed", "", "", _size(first, name), _size(second, name))]
+
+
+def _with_columns_of(frame: pd.DataFrame, frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """With the others' columns that are wholly blank."""
+    blank = [
+        column for other in frames for column in other if column not in frame and not any(map(exact, other[column]))
+    ]
+    return frame.assign(**dict.fromkeys(blank, ""))
 
 
 def _row_changes(name: str, first: pd.DataFrame, second: pd.DataFrame) -> Iterator[InputChange]:

@@ -8,8 +8,8 @@ import pandas as pd
 from tests.engine.cases import hourly, make_case, rows
 
 
-def random_case(seed, *, features=False, storage=False, large=False):
-    """Even seeds use round numbers, which make for ties and exact equalities."""
+def random_case(seed, *, features=False, storage=False, large=False, shared=False, changing=False):
+    """Even seeds use round numbers, which make for ties and exact equalities. `shared` needs `storage`."""
     random = np.random.default_rng(seed)
 
     def mw(low, high, size=None):
@@ -62,6 +62,14 @@ def random_case(seed, *, features=False, storage=False, large=False):
         tables |= _features(random, mw, zones, units, links)
     if storage:
         tables["storage"] = _storage(random, mw, zones)
+    if shared:
+        tables["storage"] = _shared_storage(random, mw, zones, tables["storage"], seed)
+        if seed % 5 == 4:
+            tables = {
+                name: table for name, table in tables.items() if name not in ("interfaces", "interface_links", "limits")
+            }
+    if changing:
+        tables |= _changing_limits(random, mw, units, tables, len(hours))
     settings = {"simulation": {"lole": "daily-peak" if seed % 3 == 2 else "any-hour", "seed": seed}}
     return make_case(load, units, areas, settings, **tables)
 
@@ -114,3 +122,49 @@ def _storage(random, mw, zones):
     ]
     sizes = "unit zone power_mw energy_mwh efficiency eford mttr_hours"
     return rows(f"{sizes} charge_mw initial_fraction inflow_mw refill max_calls", *stores)
+
+
+def _shared_storage(random, mw, zones, stores, seed):
+    """Most stores are shared. Some systems also have reservoirs, with ample water or not, and some have only those."""
+    stores = stores.assign(shared=(random.random(len(stores)) < 0.7) | (stores.index == 0))
+    stores["zone"] = np.where(random.random(len(stores)) < 0.5, stores["zone"], random.choice(zones, len(stores)))
+    if seed % 4 == 0:
+        return stores
+    count, hours = random.integers(1, 4), random.choice([19, 24, 40, 1000])
+    power_mw = mw(20, 80, count)
+    reservoirs = pd.DataFrame({"unit": [f"reservoir {n}" for n in range(count)], "power_mw": power_mw}).assign(
+        zone=random.choice(random.choice(zones, 2), count),
+        energy_mwh=power_mw * (hours + random.integers(3, size=count)),
+        efficiency=1.0,
+        eford=0.15 * random.integers(2, size=count),
+        mttr_hours=4.0,
+        charge_mw=5.0 * (random.random(count) < 0.2),
+        inflow_mw=mw(0, 10, count) * random.integers(2),
+        shared=True,
+    )
+    return reservoirs if seed % 4 == 1 else pd.concat([stores, reservoirs], ignore_index=True)
+
+
+def _changing_limits(random, mw, units, tables, hours):
+    """Profiles on half of the limits, and conditions on the units that have outage states and maintenance too."""
+    profiles = hourly("2021-09-30", **{name: random.choice([0, 0.5, 1, 1, 1.5], hours) for name in ("up", "down")})
+    changed, limits = {"profiles": profiles}, []
+    for kind in ("link", "interface"):
+        if (table := tables.get(f"{kind}s")) is not None:
+            picks = {
+                f"{way}_profile": random.choice(["", "", "up", "down"], len(table)) for way in ("forward", "reverse")
+            }
+            changed[f"{kind}s"] = table.assign(**picks)
+            limits += [{kind: name} for name in random.choice(table[kind], 3)]
+    names = [units["unit"][0], units.sort_values("capacity_mw")["unit"].iloc[-1], *random.choice(units["unit"], 2)]
+    names += list(tables["storage"]["unit"][:1]) if "storage" in tables else []
+    conditions = [
+        {
+            "unit": random.choice(names),
+            **limit,
+            "forward_mw": mw(0, 20),
+            "reverse_mw": random.choice([np.nan, mw(0, 20)]),
+        }
+        for limit in limits
+    ]
+    return changed | {"limit_conditions": pd.DataFrame(conditions)}

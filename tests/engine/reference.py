@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from tiebenefits.schemas.tables import STUDY_TABLES
+
 NOISE = 1e-6
 FIRM = "firm supply"
 
@@ -64,12 +66,9 @@ class Network:
 
 class Reference:
     def __init__(self, case, outages):
-        """`outages` is a table by hour: MW for each zone, and 1 for each link or store that is out."""
+        """`outages` is a table by hour: units' MW for each zone, and 1 for each link, store or unit that is wholly out."""
         self.case, self.outages = case, outages.to_dict("records")
-        self.rows = {
-            name: case[name].to_dict("records")
-            for name in (*case.tables, "storage", "emergency_steps", "contracts", "limits", "maintenance")
-        }
+        self.rows = {table.name: case[table.name].to_dict("records") for table in STUDY_TABLES}
         self.area_of = {row["zone"]: row["area"] for row in self.rows["zones"]}
         self.times = [row["timestamp"].tz_localize(None) for row in self.rows["load"]]
 
@@ -92,7 +91,7 @@ class Reference:
             row = next((row for row in own if row["month"] == month), own[0])
             load[zone] = self.rows["load"][hour][zone] * row["multiplier"]
         margin = {zone: adjustment[zone] - load[zone] - self.outages[hour][zone] for zone in load} | {"": 0.0}
-        relief = dict.fromkeys(load, 0.0)
+        relief, shared_steps = dict.fromkeys(load, 0.0), dict.fromkeys(load, 0.0)
         for unit in self.rows["units"]:
             if not self._planned(hour, "unit", unit["unit"]):
                 margin[unit["zone"]] += self._seasonal(hour, unit["capacity_mw"], unit["winter_mw"])
@@ -102,15 +101,24 @@ class Reference:
         for step in self.rows["emergency_steps"]:
             mw = self._seasonal(hour, step["mw"], step["winter_mw"]) + step["load_fraction"] * load[step["zone"]]
             (margin if step["shared"] or mw < 0 else relief)[step["zone"]] += mw * step["availability"]
+            shared_steps[step["zone"]] += max(mw, 0) * step["availability"] * step["shared"]
         del margin[""]
-        return margin, relief
+        return margin, relief, shared_steps
 
     def _limits(self, hour, kind, row):
         changed = [
             one for one in self.rows["limits"] if one[kind] == row[kind] and self.times[hour].month in one["months"]
         ]
         forward = changed[0]["forward_mw"] if changed else row["forward_mw"]
-        return -np.nan_to_num(row["reverse_mw"], nan=np.inf), np.nan_to_num(forward, nan=np.inf)
+        limits = {"forward": forward, "reverse": row["reverse_mw"]}
+        for way, usual in limits.items():
+            holding = [usual * self.rows["profiles"][hour][row[f"{way}_profile"]] if row[f"{way}_profile"] else usual]
+            for one in self.rows["limit_conditions"]:
+                gives_nothing = self.outages[hour].get(one["unit"]) or self._planned(hour, "unit", one["unit"])
+                if one[kind] == row[kind] and gives_nothing:
+                    holding.append(one[f"{way}_mw"])
+            limits[way] = np.nanmin([*holding, np.inf])
+        return -limits["reverse"], limits["forward"]
 
     def network(self, hour, zones, ties_in):
         links = []
@@ -137,40 +145,52 @@ class Reference:
         if firm_mw is not None:
             study = self.case.settings.study_area
             groups = {study: [*groups[study], FIRM]}
-        stores = [Store(row) for row in sorted(self.rows["storage"], key=lambda row: row["unit"])]
+        simulated = [zone for zones in groups.values() for zone in zones]
+        rows = sorted(self.rows["storage"], key=lambda row: row["unit"])
+        self.stores = stores = [Store(row) for row in rows if row["zone"] in simulated]
         return pd.DataFrame(
             [self._hour(hour, level, adjustment, ties_in, firm_mw, groups, stores) for hour in range(len(self.times))]
         )
 
     def _hour(self, hour, level, adjustment, ties_in, firm_mw, groups, stores):
-        margin, relief = self.margins(hour, level, adjustment)
-        margin[FIRM], relief[FIRM] = firm_mw, 0.0
+        margin, relief, steps = self.margins(hour, level, adjustment)
+        margin[FIRM], relief[FIRM], steps[FIRM] = firm_mw, 0.0, 0.0
         own = {area: self.network(hour, zones, ()) for area, zones in groups.items()}
         whole = self.network(hour, [zone for zones in groups.values() for zone in zones], ties_in)
-        alone, supply = {}, {}
-        for network in own.values():
-            relieved = {zone: margin[zone] + relief[zone] for zone in network.zones}
-            alone |= network.shared(relieved, {zone: -mw for zone, mw in relieved.items()})
-            called = network.shared({zone: margin[zone] + alone[zone] + 1e-7 for zone in network.zones}, relief)
-            supply |= {zone: margin[zone] + called[zone] + 3e-7 for zone in network.zones}
-        helped = whole.shared(supply, alone)
-        short = dict(helped)
         for store in stores:
             store.open_hour(self.times[hour], self.outages[hour].get(store.name, 0))
+        shared = [store for store in stores if store.shared and not store.out]
+        offer = {zone: sum(store.offer for store in shared if store.zone == zone) for zone in whole.zones}
+        alone, called = {}, {}
         for network in own.values():
-            local = [store for store in stores if store.zone in network.zones and not store.out]
-            settled = {zone: supply[zone] + helped[zone] + 1e-7 for zone in whole.zones}
+            relieved = {zone: margin[zone] + offer[zone] + relief[zone] for zone in network.zones}
+            alone |= network.shared(relieved, {zone: -mw for zone, mw in relieved.items()})
+            shed = {zone: margin[zone] + offer[zone] + alone[zone] + 1e-7 for zone in network.zones}
+            called |= network.shared(shed, relief)
+        helped = whole.shared({zone: margin[zone] + offer[zone] + called[zone] + 3e-7 for zone in whole.zones}, alone)
+        short = dict(helped)
+        after_shared = {zone: margin[zone] + called[zone] + helped[zone] + 4e-7 for zone in whole.zones}
+        if shared:
+            _draw_least(whole, after_shared, shared)
+            _recharge_shared(whole, after_shared, {zone: steps[zone] + called[zone] for zone in whole.zones}, shared)
+        for network in own.values():
+            local = [store for store in stores if store.zone in network.zones and not store.out and not store.shared]
             if any(helped[zone] for zone in network.zones):
-                short |= _discharge(whole, settled, {zone: helped[zone] for zone in network.zones}, local)
+                short |= _discharge(whole, after_shared, {zone: helped[zone] for zone in network.zones}, local)
             elif local and network.solve(margin, [(None, 0, 0)], [0]) is not None:
-                _recharge([network, whole], settled, local)
+                _recharge(
+                    [(network, {zone: margin[zone] + 4e-7 for zone in network.zones}), (whole, dict(after_shared))],
+                    local,
+                )
         for store in stores:
             store.held = min(store.held, store.row["energy_mwh"])
+            needed = whole.zones if store.shared else self.zones_in(self.area_of[store.zone])
+            store.empty_hours += not store.out and store.offer < 1e-4 and max(short[zone] for zone in needed) > 1e-5
         return short
 
     def needed_firm_mw(self, hour, level, adjustment):
         """Without storage."""
-        margin, relief = self.margins(hour, level, adjustment)
+        margin, relief, _ = self.margins(hour, level, adjustment)
         zones = self.zones_in(self.case.settings.study_area)
         relieved = {zone: margin[zone] + relief[zone] for zone in zones}
         if min(relieved.values()) >= 0:
@@ -195,6 +215,7 @@ class Reference:
 class Store:
     def __init__(self, row):
         self.row, self.name, self.zone = row, row["unit"], row["zone"]
+        self.shared, self.delivered, self.empty_hours = row["shared"] is True, 0.0, 0
         self.held, self.days_used, self.time = row["energy_mwh"] * row["initial_fraction"], set(), None
 
     def open_hour(self, time, out):
@@ -212,9 +233,55 @@ class Store:
         spent = len(self.days_used | {self.time.date()}) > self.row["max_calls"]
         return 0.0 if spent else max(min(self.row["power_mw"], self.held), 0.0)
 
+    @property
+    def wanted(self):
+        power = self.row["power_mw"] if pd.isna(self.row["charge_mw"]) else self.row["charge_mw"]
+        return min(power, (self.row["energy_mwh"] - self.held) / self.row["efficiency"])
+
+    def give(self, mwh):
+        self.held, self.delivered = self.held - mwh, self.delivered + mwh
+        self.days_used |= {self.time.date()} if mwh > 1e-4 else set()
+
+
+def _by_turn_to_give(stores):
+    return sorted(stores, key=lambda store: (pd.notna(store.row["max_calls"]), -store.hours_left))
+
+
+def _draw_least(whole, settled, stores):
+    """The least stored energy in all and, of that, the least from the last in turn, then from the one before it."""
+    stores = _by_turn_to_give(stores)
+    amounts, ones = [store.offer for store in stores], np.ones(len(stores))
+
+    def solve(cost, *extra):
+        sources = [(store.zone, 0, amount + 1e-7) for store, amount in zip(stores, amounts, strict=True)]
+        return whole.solve(settled, sources, cost, extra)
+
+    least = solve(ones).sum()
+    for last in reversed(range(len(stores))):
+        amounts[last] = solve(np.eye(len(stores))[last], (ones, 0, least + 1e-7))[last] if least > 0 else 0.0
+    for store, amount in zip(stores, amounts, strict=True):
+        store.give(amount)
+        settled[store.zone] += amount + 2e-7
+
+
+def _recharge_shared(whole, settled, steps, stores):
+    """From generation alone: emergency steps give no more in all than the load needs of them."""
+    sources, ones = [(zone, -mw, 0) for zone, mw in steps.items()], np.ones(len(steps))
+    spare = None
+    for store in sorted(stores, key=lambda store: store.hours_left):
+        if store.wanted > 0:
+            spare = whole.solve(settled, sources, ones).sum() if spare is None else spare
+            unused = (np.r_[ones, 0], -np.inf, spare + 1e-7)
+            drawn = -whole.solve(settled, [*sources, (store.zone, -store.wanted, 1e-6)], np.r_[0 * ones, 1], [unused])[
+                -1
+            ]
+            drawn = drawn if drawn > 2e-5 else 0.0
+            settled[store.zone] -= drawn - 1e-7
+            store.held += drawn * store.row["efficiency"]
+
 
 def _discharge(whole, settled, lacking, stores):
-    stores = sorted(stores, key=lambda store: (pd.notna(store.row["max_calls"]), -store.hours_left))
+    stores = _by_turn_to_give(stores)
     base = {zone: mw - lacking.get(zone, 0.0) for zone, mw in settled.items()}
     offered = {zone: mw + sum(store.offer for store in stores if store.zone == zone) for zone, mw in base.items()}
     left = whole.shared(offered, lacking)
@@ -225,16 +292,15 @@ def _discharge(whole, settled, lacking, stores):
         margin = {zone: mw + left[zone] + 1e-7 for zone, mw in base.items()}
         amounts[last] = whole.solve(margin, sources, np.eye(len(stores))[last], [at_least])[last]
     for store, amount in zip(stores, amounts, strict=True):
-        store.held -= amount
-        store.days_used |= {store.time.date()} if amount > 1e-4 else set()
+        store.give(amount)
     return {zone: left[zone] for zone in lacking}
 
 
-def _recharge(networks, settled, stores):
+def _recharge(networks, stores):
+    """`networks` are pairs of a network and the margins that it must still serve."""
     for store in sorted(stores, key=lambda store: store.hours_left):
-        power = store.row["power_mw"] if pd.isna(store.row["charge_mw"]) else store.row["charge_mw"]
-        wanted = min(power, (store.row["energy_mwh"] - store.held) / store.row["efficiency"])
-        if wanted > 0:
-            drawn = min(-network.solve(settled, [(store.zone, -wanted, 1e-7)], [1])[0] for network in networks)
-            settled[store.zone] -= drawn - 1e-8
+        if store.wanted > 0:
+            drawn = min(-one.solve(margin, [(store.zone, -store.wanted, 1e-7)], [1])[0] for one, margin in networks)
+            for _, margin in networks:
+                margin[store.zone] -= drawn - 1e-8
             store.held += drawn * store.row["efficiency"]
