@@ -13,7 +13,16 @@ from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.idle_stores import charge_freely, is_out
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, greater, load, lowest_bit, put, where
-from tiebenefits.engine.kernels.reading import counted_areas, outage_of, read_row, read_row_limits, restart_each_year
+from tiebenefits.engine.kernels.reading import (
+    WHOLE_DAY,
+    counted_areas,
+    outage_of,
+    read_limits,
+    read_row,
+    read_row_limits,
+    read_worst,
+    restart_each_year,
+)
 from tiebenefits.engine.kernels.shared_dispatch import charge_if_surplus, dispatch_shared
 from tiebenefits.engine.kernels.shared_margins import SharedHour, add_reservoirs, read_without_stores, surplus_covers
 from tiebenefits.engine.kernels.sharing import CLEAR_MW, all_served, gap_mw
@@ -36,6 +45,30 @@ class SharedDays(NamedTuple):
     surplus: Integers  # (place): 1 if all the stores can charge at full power in every state, or 0
     no_draw: Flags  # (place, state): whether all load is known to be served without stores
     no_loss: Flags  # (place, state): whether it is known to be served with relief and ample reservoirs
+
+
+@inlined
+def _settle_safe_days(solver: Solver, now: Hour, given: Given, stores: Stores, days: SharedDays, occasion: int) -> bool:
+    """Close what is served at the day's worst even if the stores have nothing left. Return whether any is still open."""
+    states, asked, still_open = days.states, days.asked[occasion], 0
+    for state in range(len(states)):
+        still_open |= asked[state]
+    if still_open == 0:
+        return False
+    read_worst(solver, now, given, occasion)
+    for store in range(len(stores.zone)):
+        followed = stores.area[store] == SHARED and not (stores.reservoir[store] and given.rows.ample[occasion])
+        now.margin[stores.zone[store]] -= stores.power_mw[store] * followed
+    suspects = 0 if len(states) == 1 and surely_helped(solver, now) else areas_short_alone(solver, now, still_open)
+    still_open = 0
+    for state in range(len(states)):
+        asked[state] &= suspects
+        if asked[state] != 0 and len(states) > 1:
+            read_limits(solver, given.limits, now.down, given.rows.day[occasion], WHOLE_DAY, states[state])
+            for more in range(state, len(states) if surely_helped(solver, now) else 0):
+                asked[more] *= states[state] & ~states[more] != 0
+        still_open |= asked[state]
+    return still_open != 0
 
 
 @inlined
@@ -86,14 +119,12 @@ def _may_lose(
     read_without_stores(solver, now, given, stores, shared, occasion, row, days.states[state])
     if given.rows.ample[occasion]:
         add_reservoirs(now.margin, stores, outage_of(given.rows, row))
+    if surely_helped(solver, now):
+        mark_supersets(days.states, days.states[state], days.no_loss[place])
+        return False
     if days.short_alone[place] == _UNKNOWN:
         days.short_alone[place] = areas_short_alone(solver, now, days.areas)
-        if open_areas & days.short_alone[place] == 0:
-            return False
-    if not surely_helped(solver, now):
-        return True
-    mark_supersets(days.states, days.states[state], days.no_loss[place])
-    return False
+    return bool(open_areas & days.short_alone[place] != 0)
 
 
 @inlined
@@ -134,6 +165,7 @@ def _follow_state(
 ) -> None:
     rows, occasion, ties_in = given.rows, first, days.states[state]
     start_walk(given, stores, charge, first)
+    drew = False  # in the last row, which says what is worth trying first
     for row in range(rows.first_row[first], last_row + 1):
         occasion += row == rows.first_row[occasion + 1]
         place = row - rows.first_row[first]
@@ -142,15 +174,18 @@ def _follow_state(
             days.surplus[place] = surplus_covers(solver, now, stores, shared, stores.charge_mw)
             if days.surplus[place] == 1:
                 mark_supersets(days.states, days.common_ties, days.no_draw[place])
+        drew &= not days.no_draw[place, state]
         if not needs_dispatch(given, stores, charge, row, not days.no_draw[place, state]):
             continue
         if days.surplus[place] == 1:
             charge_freely(given, stores, charge, row)
             continue
         read_without_stores(solver, now, given, stores, shared, occasion, row, ties_in)
-        if days.no_draw[place, state] and charge_if_surplus(solver, now, given, stores, charge, shared, row):
+        if not drew and charge_if_surplus(solver, now, given, stores, charge, shared, row):
+            mark_supersets(days.states, ties_in, days.no_draw[place])
             continue
-        if dispatch_shared(solver, now, given, stores, charge, shared, occasion, row):
+        drew = not dispatch_shared(solver, now, given, stores, charge, shared, occasion, row)
+        if not drew:
             mark_supersets(days.states, ties_in, days.no_draw[place])
             mark_supersets(days.states, ties_in, days.no_loss[place])
             continue
@@ -171,9 +206,7 @@ def find_shared_losses(
         first, stop, any_asked = rows.first_occasion[spell], rows.first_occasion[spell + 1], False
         restart_each_year(solver, rows, first)
         for occasion in range(first, stop):
-            is_asked = False
-            for state in range(len(days.states)):
-                is_asked |= days.asked[occasion, state] != 0
+            is_asked = _settle_safe_days(solver, now, given, stores, days, occasion)
             if is_asked and len(days.states) > 1:
                 _settle_certain_losses(solver, now, given, stores, days, occasion)
             any_asked |= is_asked
