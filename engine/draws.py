@@ -9,6 +9,7 @@ from tiebenefits.engine.evaluate import block_loss_days
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import Sample, draw
+from tiebenefits.engine.sample_size import check_size
 from tiebenefits.engine.system.model import System
 
 CHUNK_YEARS = 250
@@ -59,6 +60,7 @@ class Draws:
         if self.lowest_mw is None or (lowest < self.lowest_mw).any():
             wanted = lowest - self.headroom_mw
             self.lowest_mw = wanted if self.lowest_mw is None else np.minimum(wanted, self.lowest_mw)
+            check_size(self.pool, self.system, self.lowest_mw, self.seed, self.years)
             self.chunks = []  # Let the old ones go before the new ones arrive.
             self.chunks = self._draw(self.spans)
 

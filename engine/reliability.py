@@ -6,14 +6,24 @@ from functools import reduce
 import numpy as np
 
 from tiebenefits.engine.draws import Draws, split_years
-from tiebenefits.engine.evaluate import shortfalls
+from tiebenefits.engine.evaluate import new_use, shortfalls
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats, Integers
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import Sample, draw_batches
+from tiebenefits.engine.sample_size import check_size
 from tiebenefits.engine.system.model import System
 
 MEASURES = ("lole_any_hour", "lole_daily_peak", "lolh", "eue_mwh")
 DETAILED_YEARS = 20_000  # Single events and years are listed for no more than this, to bound memory.
+
+
+def standard_error(sums: Floats, squares: Floats, years: int) -> Floats:
+    """Of the mean of independent years. One year alone gives NaN."""
+    if years < 2:
+        return np.full(sums.shape, np.nan)
+    mean = sums / years
+    variance = squares / years - mean**2
+    return np.sqrt(np.where(variance > 1e-12 * mean**2, variance, 0.0) / (years - 1))
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,9 @@ class Tally:
     by_hour: Floats  # (LOLH or EUE, area, month and hour of day)
     events: Floats  # a row for each run of short hours: area, probability, hours, deepest MW, MWh
     annual: Floats  # a row for each area's year with any loss, at one level and weather: area, probability, MWh
+    store_sums: Floats  # (measure of use, store), over years
+    store_squares: Floats
+    energy_limits: Floats  # (weather year, month, measure, area)
 
     @staticmethod
     def total(parts: list["Tally"]) -> "Tally":
@@ -41,11 +54,7 @@ class Tally:
 
     @property
     def standard_error(self) -> Floats:
-        """Years are independent. One year alone gives NaN."""
-        if self.years < 2:
-            return np.full(self.sums.shape, np.nan)
-        variance = self.squares / self.years - self.mean**2
-        return np.sqrt(np.where(variance > 1e-12 * self.mean**2, variance, 0.0) / (self.years - 1))
+        return standard_error(self.sums, self.squares, self.years)
 
 
 def _run_starts(*keys: Integers) -> Integers:
@@ -55,8 +64,8 @@ def _run_starts(*keys: Integers) -> Integers:
 
 
 def tally(system: System, sample: Sample, adjustment: Floats) -> Tally:
-    rows, areas = sample.rows, len(system.areas)
-    short_areas, by_zone = shortfalls(system, sample, adjustment)
+    rows, areas, use = sample.rows, len(system.areas), new_use(system, sample)
+    short_areas, by_zone = shortfalls(system, sample, adjustment, use)
     short_rows = np.flatnonzero(short_areas)
     occasion, hour = sample.row_occasion[short_rows], rows.hour[rows.record[short_rows]]
     by_zone = np.where(by_zone > SHORT_MW, by_zone.round(7), 0.0)
@@ -85,7 +94,8 @@ def tally(system: System, sample: Sample, adjustment: Floats) -> Tally:
             first = _run_starts(*scenario)
             annual.append(np.column_stack([np.full(len(first), area), weight[lost[first]], np.add.reduceat(mw, first)]))
     sums, squares = yearly.sum(axis=2), np.square(yearly).sum(axis=2)
-    return Tally(len(sample.years), sums, squares, by_hour, np.concatenate(events), np.concatenate(annual))
+    stores = use.by_store.sum(axis=0), np.square(use.by_store).sum(axis=0), use.by_area
+    return Tally(len(sample.years), sums, squares, by_hour, np.concatenate(events), np.concatenate(annual), *stores)
 
 
 def _draw_and_tally(system: System, adjustment: Floats, seed: int, years: range) -> Tally:
@@ -95,6 +105,7 @@ def _draw_and_tally(system: System, adjustment: Floats, seed: int, years: range)
 
 def tally_afresh(pool: Pool, system: System, adjustment: Floats, seed: int, years: int) -> Tally:
     """Keeps no sample, so memory does not grow with the years."""
+    check_size(pool, system, adjustment, seed, years, one_pass=True)
     shared = pool.put(system)
     jobs = [pool.submit(_draw_and_tally, shared, adjustment, seed, span) for span in split_years(0, years)]
     return Tally.total(pool.gather(jobs))

@@ -74,6 +74,10 @@ class Sample:
         return self.of(system, self.years, records)
 
     @property
+    def bytes(self) -> int:
+        return sum(values.nbytes for values in (*self.records, *self.rows[2:]))
+
+    @property
     def row_occasion(self) -> Integers:
         return np.repeat(np.arange(len(self.rows.day)), np.diff(self.rows.first_row))
 

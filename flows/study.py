@@ -80,6 +80,8 @@ def one_study(case: Case, model: Model, years: int, pool: Pool) -> Study:
 
 def calibrated(model: Model, years: int, pool: Pool) -> tuple[Outages, Artifact]:
     """The outages of the model with the proxy units that it needs, and the adjustments that bring it to the target."""
+    if model.has_shared_stores:
+        stages.check_size(model, years, pool)
     pilot = stages.estimate_adjustments(model, min(years, MOST_PILOT_YEARS), pool)
     model = model.with_proxies(pilot.values["proxies"])
     outages = outages_of(model, years, pilot, pilot.values["needed"], pool)

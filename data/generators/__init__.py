@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from tiebenefits.data.generators import icr_2014_15, new_england, rts79
+from tiebenefits.data.generators import coming_grid, icr_2014_15, new_england, rts79
 
 GENERATORS: dict[str, Callable[[], dict[str, pd.DataFrame]]] = {
+    "coming-grid": coming_grid.tables,
     "icr-2014-15": icr_2014_15.tables,
     "new-england": new_england.tables,
     "rts79": rts79.one_area,

@@ -14,18 +14,22 @@ class Removal:
     system: System
     highest_mw: Floats  # by zone: the most that the resource could deliver there in any hour
     has_stores: bool
+    holds_up_limits: bool  # whether some limit is lower while it is out
 
 
 def remove(case: Case, names: Collection[str]) -> Removal:
     """Take out the units and stores of these names.
 
     Deleting a unit's row would move other units' automatic maintenance. So it stays in the case, where it never fails,
-    and its output is then subtracted hour by hour.
+    and its output is then subtracted hour by hour. A limit that is lower while it is out is now lower all the time.
     """
     units, states, storage = case["units"], case["unit_states"], case["storage"]
     stores = storage[storage["unit"].isin(names)]
+    conditions = case["limit_conditions"]
+    depends = conditions["unit"].isin(names)
     system = build_system(
         case.with_tables(
+            limit_conditions=conditions.assign(unit=conditions["unit"].mask(depends, "")),
             units=units.assign(eford=units["eford"].mask(units["unit"].isin(names), 0.0)),
             unit_states=states[~states["unit"].isin(names)],
             storage=storage[~storage["unit"].isin(names)],
@@ -34,7 +38,9 @@ def remove(case: Case, names: Collection[str]) -> Removal:
     output_mw = _hourly_output_mw(case, system, names)
     power_mw = stores.groupby("zone")["power_mw"].sum().reindex(list(system.zones), fill_value=0.0).to_numpy(float)
     supply = system.supply._replace(base_mw=system.supply.base_mw - output_mw)
-    return Removal(replace(system, supply=supply), output_mw.max(axis=0) + power_mw, not stores.empty)
+    return Removal(
+        replace(system, supply=supply), output_mw.max(axis=0) + power_mw, not stores.empty, bool(depends.any())
+    )
 
 
 def _hourly_output_mw(case: Case, system: System, names: Collection[str]) -> Floats:

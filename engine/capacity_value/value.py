@@ -71,7 +71,7 @@ class _Valuation:
         self.pool, self.reference, self.removal = pool, reference, removal
         self.full_mw = float(removal.highest_mw.sum())
         self.shares = removal.highest_mw / (self.full_mw or 1.0)
-        self.reach_mw = self.full_mw * (_STORE_REACH if removal.has_stores else 1)
+        self.reach_mw = self.full_mw * (_STORE_REACH if removal.has_stores or removal.holds_up_limits else 1)
         self.years = _affordable_years(pool, reference, removal.system)
         self.without = self._curve(removal.system, self.years, (0.0, self.reach_mw))
         self.loaded = self._curve(reference.system, self.years, (-self.reach_mw, 0.0))
@@ -143,7 +143,9 @@ class _Valuation:
                 f"the result is imprecise, as it changed {name} in too few years for its values or their standard "
                 f"errors to be trusted. {advice}"
             )
-        if self.removal.has_stores and largest_mw >= self.reach_mw > 0:
+        if self.removal.holds_up_limits:
+            found.append("without it, its limit_conditions hold all the time, so its value includes that transfer.")
+        if largest_mw >= self.reach_mw > self.full_mw:
             found.append(f"the search stopped at {_STORE_REACH} times its highest output, so that is a lower bound.")
         return found
 

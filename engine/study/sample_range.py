@@ -5,26 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from tiebenefits.engine.calibration.pilot import Estimate, pilot_years
+from tiebenefits.engine.calibration.pilot import Estimate, first_guess, pilot_years
 from tiebenefits.engine.calibration.proxies import estimate_with_proxies, spread_for
 from tiebenefits.engine.calibration.search import scale_mw
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import draw
+from tiebenefits.engine.sample_size import MOST_BYTES, check_size
 from tiebenefits.engine.system.model import System
+from tiebenefits.engine.system.stores import has_reservoirs_and_others
 from tiebenefits.engine.uncertainty import NUDGE
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError
 
 _SPARE_SCALES = (0.1, 0.6, 2.0)  # A sample that reaches further survives larger edits to the ties, but is larger.
 _TRIAL_YEARS = 20
+_WAYS = ("forward_mw", "reverse_mw")
 _COMFORTABLE_BYTES = 150e6
-_MOST_BYTES = 16e9
 
 
 def _bytes_a_year(system: System, lowest_mw: Floats, seed: int) -> float:
-    sample = draw(system, lowest_mw, seed, range(_TRIAL_YEARS))
-    return sum(values.nbytes for values in (*sample.records, *sample.rows[2:])) / _TRIAL_YEARS
+    return draw(system, lowest_mw, seed, range(_TRIAL_YEARS)).bytes / _TRIAL_YEARS
+
+
+def check_study_size(case: Case, system: System, pool: Pool) -> None:
+    """At a first guess of the adjustments, since even the pilot takes long where water binds."""
+    spread, simulation = spread_for(case, system), case.settings.simulation
+    guess = first_guess(system, spread, case.settings.calibration.target_lole)[0] if len(spread.areas) else np.zeros(0)
+    check_size(pool, system, spread.by_zone(guess), simulation.seed, simulation.years)
 
 
 def run_pilot(
@@ -56,10 +64,10 @@ def run_pilot(
 def choose_lowest_mw(choices: Sequence[tuple[list[float], float]], years: int) -> list[float]:
     """The lowest adjustment whose sample is still small. The choices come from the smallest sample to the largest."""
     size = choices[0][1] * years
-    if size > _MOST_BYTES:
+    if size > MOST_BYTES:
         raise InputError(
             f"{years:,} years of hours at risk would take {size / 1e9:,.0f} GB, and the limit is "
-            f"{_MOST_BYTES / 1e9:.0f} GB. Some area is short in very many hours without its neighbours: check its "
+            f"{MOST_BYTES / 1e9:.0f} GB. Some area is short in very many hours without its neighbours: check its "
             "capacity against its load with `validate`, or simulate fewer years."
         )
     return [choices[0][0], *(lowest_mw for lowest_mw, yearly in choices if yearly * years <= _COMFORTABLE_BYTES)][-1]
@@ -70,11 +78,17 @@ def with_ties_closed(case: Case) -> Case:
 
     A contract over a tie uses up that tie's interfaces, which may hold other links, so those stay too.
     """
+    if has_reservoirs_and_others(case):
+        return case
     links, members, interfaces, limits = (case[name] for name in ("links", "interface_links", "interfaces", "limits"))
     inner, under_contract = links["tie"] == "", links["link"].isin(case["contracts"]["link"])
     members = members[members["link"].isin(links["link"][inner | under_contract])]
-    closed = links.assign(**{way: links[way].where(inner, 0.0) for way in ("forward_mw", "reverse_mw")})
+    closed = links.assign(**{way: links[way].where(inner, 0.0) for way in _WAYS})
+    conditions = case["limit_conditions"]
+    # Of a condition on a tie, only its unit's outages are sampled.
+    holds_inner = conditions["link"].isin(links["link"][inner]) | conditions["interface"].isin(members["interface"])
     return case.with_tables(
+        limit_conditions=conditions.assign(**{way: conditions[way].where(holds_inner) for way in _WAYS}),
         links=closed[inner | under_contract | (links["eford"] > 0)],
         interfaces=interfaces[interfaces["interface"].isin(members["interface"])],
         interface_links=members,

@@ -13,6 +13,7 @@ from tiebenefits.engine.equivalent import CriticalDays
 from tiebenefits.engine.evaluate import BLOCKS, critical_days, state_loss_days
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.study.scope import States
+from tiebenefits.engine.study.search_check import check_search, search_warnings
 from tiebenefits.engine.system.model import System
 from tiebenefits.engine.uncertainty import REPLICATES, Resamples, measure_slopes
 from tiebenefits.schemas.case import Case
@@ -88,7 +89,11 @@ def equivalent_tables(case: Case, draws: Draws, found: Simulated) -> tuple[dict[
     }
     if len(system.weather_years) > 1:
         tables |= _by_weather_year(system, critical, days, resamples, log_shift)
-    return tables, {"warnings": _imprecision(system, years, lole, lole_se)}
+    warnings, zone_mw = _imprecision(system, years, lole, lole_se), np.array(found.calibrated["zone_mw"])
+    if (check := check_search(draws, zone_mw, critical, names, by_block.sum(axis=0), equivalent_mw)) is not None:
+        tables["search_check"] = check
+        warnings += search_warnings(check)
+    return tables, {"warnings": warnings}
 
 
 def _recalibration(

@@ -33,7 +33,7 @@ def build_chains(
 ) -> Chains:
     """`others` are the links and stores that can fail: `name`, `column`, `eford`, `mttr_hours` and `quanta` when out.
 
-    Chains of one name have the same draws. So a unit in `unit_column` comes again, to mark that column while wholly out.
+    Chains of one name have the same draws. A unit in `unit_column` comes again, to mark that column while wholly out.
     """
     rows, state_counts = np.unique(fleet.states["row"].to_numpy(int), return_counts=True)
     states = fleet.states.assign(bound=fleet.states.groupby("row")["probability"].cumsum().clip(upper=1.0))

@@ -53,6 +53,17 @@ _COLUMNS: dict[str, dict[str, Column]] = {
     | dict.fromkeys(("events_per_year", "mean", "p50", "p90", "p99", "largest"), _AMOUNT),
     "unserved_tail": {"area": _TEXT, "percentile": _AMOUNT, "eue_mwh": _AMOUNT, "mean_beyond_mwh": _AMOUNT},
     "steps_needed": {"area": _TEXT, "step": _TEXT, "days": _AMOUNT, "days_se": _AMOUNT_OR_BLANK},
+    "store_use": dict.fromkeys(("unit", "zone", "area"), _TEXT)
+    | {"shared": _FLAG, "power_mw": _AMOUNT, "energy_mwh": _AMOUNT}
+    | {
+        f"{name}{suffix}": _AMOUNT_OR_BLANK if suffix else _AMOUNT
+        for name in ("own_area_mwh", "other_areas_mwh", "empty_hours")
+        for suffix in ("", "_se")
+    }
+    | {"energy_years": _COUNT},
+    "energy_limits": {"area": _TEXT, "weather_year": _TEXT, "month": Column(int, Check.in_range(1, 12))}
+    | dict.fromkeys(("shortfall_hours", "energy_limited_hours", "energy_limited_mwh"), _AMOUNT),
+    "search_check": {"state": _TEXT} | dict.fromkeys(("equivalent_mw", "lole", "simulated_lole", "error_mw"), _AMOUNT),
     "maintenance_schedule": dict.fromkeys(("unit", "zone", "weather_year"), _TEXT)
     | {"start": _DATE, "end": _DATE, "fixed": _FLAG},
     "state_days": {"block": _COUNT, "weather": _COUNT, "state": _COUNT, "days": _AMOUNT},

@@ -8,6 +8,7 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.checks.findings import file_of, in_cell, in_cells, listed
 from tiebenefits.schemas.checks.names import exactly_one
 from tiebenefits.schemas.checks.shares import SUM_TOLERANCE, not_summing_to_one
+from tiebenefits.schemas.checks.sizes import MAX_STORE_HOURS
 from tiebenefits.schemas.errors import Problem
 
 _LEAST_REPAIR_HOURS = 0.01
@@ -90,6 +91,13 @@ def doubtful_units(case: Case) -> Iterator[Problem]:
     yield from in_cells(case, "storage", storage["energy_mwh"] < storage["power_mw"] / 4, "energy_mwh", message)
     idle = pd.Series((steps[["mw", "winter_mw", "load_fraction"]].fillna(0) == 0).all(axis=1))
     yield from in_cells(case, "emergency_steps", idle, "step", "adds nothing. Give it `mw` or `load_fraction`.")
+
+
+def too_many_shared_stores(case: Case) -> Iterator[Problem]:
+    count, hours = int(case["storage"]["shared"].sum()), len(case["load"])
+    if count * hours > MAX_STORE_HOURS:
+        message = f"has {count:,} shared stores, and over {hours:,} hours the limit is {MAX_STORE_HOURS // hours:,}."
+        yield Problem(f"{message} Merge those of one zone that last equally long.", file_of(case, "storage"))
 
 
 def stores_shut_out(case: Case) -> Iterator[Problem]:

@@ -6,6 +6,7 @@ MAX_TIES = 60
 MAX_LOAD_LEVELS = 60
 MAX_MW = 1e7
 MAX_HOURLY_LIMITS = 50_000_000  # hours, times the links and interfaces that have a profile
+MAX_STORE_HOURS = 100_000_000  # hours, times the shared stores
 
 MAX_ROWS = 200_000
 MAX_HOURS = 1_000_000

@@ -52,6 +52,7 @@ _CHECKS = (
     Check(changing_limits.condition_rows, "limit_conditions"),
     Check(changing_limits.profiles_without_limits, "interfaces", ("limits",)),
     Check(changing_limits.too_many_hourly_limits, "load"),
+    Check(resources.too_many_shared_stores, "storage"),
     Check(resources.repair_times, "", ("unit_states",)),
     Check(resources.outage_states, "unit_states"),
     Check(resources.maintenance_rows, "maintenance"),

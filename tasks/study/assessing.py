@@ -10,6 +10,7 @@ from tiebenefits.engine.reliability_tables import (
     reliability_tables,
     system_tables,
 )
+from tiebenefits.engine.store_use import store_tables
 from tiebenefits.engine.system.build import build_system
 from tiebenefits.schemas.artifacts.study import STUDY_TABLES
 from tiebenefits.schemas.case import Case
@@ -21,6 +22,7 @@ def assess_case(case: Case, pool: Pool) -> Result:
     started, simulation, system = time.perf_counter(), case.settings.simulation, build_system(case)
     tally = tally_afresh(pool, system, system.no_adjustment, simulation.seed, simulation.years)
     tables = reliability_tables(system, tally) | system_tables(case, pool, system.no_adjustment)
+    tables |= store_tables(case, system, pool, system.no_adjustment, tally)
     tables = {name: STUDY_TABLES[name].validate(table) for name, table in tables.items()}
     summary = {
         "years": simulation.years,

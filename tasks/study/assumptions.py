@@ -47,6 +47,10 @@ class Model:
     def system(self) -> System:
         return _built(self)
 
+    @property
+    def has_shared_stores(self) -> bool:
+        return bool(self.as_given["storage"]["shared"].any())
+
     def in_season(self, season: Season) -> "Model":
         rules = self.rules.with_settings("calibration", target_lole=season.target_lole)
         return Model(self.tables, rules, season.months)

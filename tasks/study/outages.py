@@ -9,6 +9,7 @@ import numpy as np
 from tiebenefits.engine.draws import Draws, split_years
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import draw
+from tiebenefits.engine.sample_size import check_size
 from tiebenefits.engine.study.sample_range import choose_lowest_mw, with_ties_closed
 from tiebenefits.engine.system.build import build_system
 from tiebenefits.schemas.case import Case
@@ -75,7 +76,9 @@ def sample_outages(
     spans = _spans(earlier) if earlier else []
     added = split_years(spans[-1].stop if spans else 0, years)
     shared = earlier.files if earlier and added else {}
-    system, seed = pool.put(build_system(case, months=months)), case.settings.simulation.seed
+    built, seed = build_system(case, months=months), case.settings.simulation.seed
+    check_size(pool, built, np.array(lowest_mw), seed, years)
+    system = pool.put(built)
     family = digest(case, months)
     held, new = _held(pool, digest(family, lowest_mw)), added or spans
     held.update({span: pool.submit(draw, system, np.array(lowest_mw), seed, span) for span in new})

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tiebenefits.engine.allocation import credits
 from tiebenefits.engine.reliability_tables import reliability_summary
+from tiebenefits.engine.store_use import season_warnings
 from tiebenefits.engine.study.benefits import figures
 from tiebenefits.engine.study.scope import MOST_TIES_FOR_ALL_STATES, Season
 from tiebenefits.schemas.case import Case
@@ -69,6 +70,7 @@ def study_result(case: Case, annual: Study, details: Sequence[Artifact], seasons
         tables |= _season_tables(seasons)
     warnings = annual.warnings(case.settings.simulation.target_se_mw)
     warnings += [f"In the {season.name} study: {one}" for season, study in seasons.items() for one in study.warnings()]
+    warnings += season_warnings(case) if seasons else []
     if len(case["ties"]) > MOST_TIES_FOR_ALL_STATES:
         warnings.append(
             f"With more than {MOST_TIES_FOR_ALL_STATES} ties, only the {len(tables['states'])} states that the "

@@ -8,9 +8,10 @@ import pandas as pd
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.reliability import tally_draws
 from tiebenefits.engine.reliability_tables import reliability_tables, system_tables
+from tiebenefits.engine.store_use import removal_warnings, store_tables
 from tiebenefits.engine.study.benefits import benefit_tables
 from tiebenefits.engine.study.criterion import calibrate_study
-from tiebenefits.engine.study.sample_range import run_pilot
+from tiebenefits.engine.study.sample_range import check_study_size, run_pilot
 from tiebenefits.engine.study.scope import States
 from tiebenefits.engine.study.states import Simulated, equivalent_tables, isolated_days, state_days
 from tiebenefits.engine.warm_up import compile_kernels
@@ -24,6 +25,15 @@ from tiebenefits.tasks.study.outages import Outages
 
 STUDY_STAGES = ("load", "sample", "calibrate", "states", "equivalent", "allocate")
 STATES_IN_A_BATCH = 64  # States share most of each hour's work, so a task for each would cost several times as much.
+
+
+@stage("calibrate", "Check the size of the study", {})
+def check_size(model: Model, years: int, pool: Unkeyed[Pool]) -> Output:
+    """Refuse shared stores that would have to be followed through too many hours."""
+    pool.start()
+    compile_kernels(pool, model.system)
+    check_study_size(model.case.with_settings("simulation", years=years), model.system, pool)
+    return Output({})
 
 
 @stage("calibrate", "Estimate the adjustments", STUDY_TABLES)
@@ -43,11 +53,13 @@ def calibrate_areas(outages: Outages, pilot: Artifact) -> Output:
 
 @stage("calibrate", "Reliability with all ties in", STUDY_TABLES)
 def calibrated_reliability(outages: Outages, calibration: Artifact) -> Output:
-    """LOLE, LOLH and unserved energy by area and zone."""
+    """LOLE, LOLH and unserved energy by area and zone, and each store's use."""
     draws, zone_mw = outages.draws(), np.array(calibration.values["zone_mw"])
     case = outages.model.case.with_settings("simulation", years=outages.years)
-    tables = reliability_tables(draws.system, tally_draws(draws, zone_mw))
-    return Output(tables | system_tables(case, outages.pool, zone_mw))
+    system, tally = draws.system, tally_draws(draws, zone_mw)
+    tables = reliability_tables(system, tally) | system_tables(case, outages.pool, zone_mw)
+    tables |= store_tables(case, system, outages.pool, zone_mw, tally)
+    return Output(tables, {"warnings": removal_warnings(case, system, zone_mw, tables)})
 
 
 def in_batches(states: States) -> dict[str, list[int]]:

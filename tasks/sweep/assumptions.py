@@ -57,9 +57,12 @@ class _Limit(NamedTuple):
 
     def notes(self, case: Case) -> list[str]:
         monthly = case["limits"][case["limits"][self.kind] == self.name]
-        if 0 < self.usual_mw(case) < math.inf or monthly[self.column].isna().all():
-            return []
-        return [f"The monthly limits of {self.name} stay as given, because its usual limit is zero or blank."]
+        conditions, notes = case["limit_conditions"], []
+        if not 0 < self.usual_mw(case) < math.inf and monthly[self.column].notna().any():
+            notes.append(f"The monthly limits of {self.name} stay as given, because its usual limit is zero or blank.")
+        if conditions[self.column][conditions[self.kind] == self.name].notna().any():
+            notes.append(f"The limits of {self.name} while a unit is out stay as given, and hold where they are lower.")
+        return notes
 
 
 def find_assumption(

@@ -66,7 +66,7 @@ class Network:
 
 class Reference:
     def __init__(self, case, outages):
-        """`outages` is a table by hour: units' MW for each zone, and 1 for each link, store or unit that is wholly out."""
+        """`outages` is by hour: units' MW for each zone, and 1 for each link, store or unit that is wholly out."""
         self.case, self.outages = case, outages.to_dict("records")
         self.rows = {table.name: case[table.name].to_dict("records") for table in STUDY_TABLES}
         self.area_of = {row["zone"]: row["area"] for row in self.rows["zones"]}

@@ -9,7 +9,7 @@ import pandas as pd
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.outputs.report.formatting import spec_for_error
 from tiebenefits.tasks.outputs.report.model import Headline, Report, Section
-from tiebenefits.tasks.study.report import benefits, processes, risk, states, system
+from tiebenefits.tasks.study.report import benefits, processes, risk, states, stores, system
 from tiebenefits.tasks.study.report.material import Material
 
 _MAX_HEADLINE_AREAS = 7
@@ -31,6 +31,8 @@ _SECTIONS = (
     ("Reliability", risk.reliability),
     ("When the risk falls", risk.timing),
     ("Size of shortfalls", risk.shortfalls),
+    ("Use of stores", stores.use),
+    ("Energy or power: what limits each area", stores.energy_limits),
     ("Emergency steps", risk.emergency_steps),
     ("Assumptions", system.assumptions),
 )

@@ -7,6 +7,7 @@ from tiebenefits.tasks.outputs.report.model import Bullets, Column, Table
 from tiebenefits.tasks.outputs.report.network import MAX_DRAWN_ZONES, zone_drawing
 from tiebenefits.tasks.study.report.material import WHOLE, Blocks, Material
 
+_PROFILES = ("forward_profile", "reverse_profile")
 _CONDITIONS = {
     "at-criteria": "Every area is brought to {target} days a year at once, with all ties in, so that no neighbour is "
     "counted on for capacity beyond its own criterion.",
@@ -32,13 +33,19 @@ def network(material: Material) -> Blocks:
     ]
     blocks.append(Table(_areas(case), columns, "Areas, as given"))
     limits = [Column("forward_mw", format=WHOLE), Column("reverse_mw", format=WHOLE)]
+    profiled = [name for name in _PROFILES if any((case[table][name] != "").any() for table in ("links", "interfaces"))]
     area = dict(zip(zones["zone"], zones["area"], strict=True))
     between = links[links["from_zone"].map(area) != links["to_zone"].map(area)]
     if len(between):
         ends = [Column("from_zone", "From"), Column("to_zone", "To")]
-        blocks.append(Table(between, ["link", "tie", *ends, *limits], "Links between areas"))
+        blocks.append(Table(between, ["link", "tie", *ends, *limits, *profiled], "Links between areas"))
     if len(case["interfaces"]):
-        blocks.append(Table(_interfaces(case), ["interface", "links", *limits], "Interfaces (a blank is no limit)"))
+        blocks.append(
+            Table(_interfaces(case), ["interface", "links", *limits, *profiled], "Interfaces (a blank is no limit)")
+        )
+    if len(conditions := case["limit_conditions"]):
+        names = ["unit", "link", "interface"]
+        blocks.append(Table(conditions.sort_values(names), [*names, *limits], "Limits while a unit is out"))
     return blocks
 
 
@@ -109,11 +116,12 @@ def assumptions(material: Material) -> Blocks:
         optional = {
             "load_levels": "All areas are at the same load level together, and levels are weighted by probability.",
             "weather_years": "Every simulated year of outages is run in each weather year.",
-            "storage": "Storage covers its own area's shortfall after outside help, and charges from its own area.",
+            "limit_conditions": "A conditional limit holds while its unit is wholly out, forced or planned.",
             "emergency_steps": "An emergency step helps another area only if it is marked as shared.",
             "contracts": "Firm contracts are delivered in every hour and every state.",
         }
         items += [text for table, text in optional.items() if len(case.tables.get(table, ()))]
+        items += _storage_rules(case)
     elif material.has("states"):
         items.append("The equivalent MW of each state is taken as given. Nothing was simulated for this report.")
     if material.has("import_caps"):
@@ -123,4 +131,21 @@ def assumptions(material: Material) -> Blocks:
             "Equivalent capacity is delivered at whichever of the ties' landing zones need it.",
             "Standard errors come from resampling the simulated years. A 95% interval is 1.96 of them on each side.",
         ]
+    if material.has("search_check"):
+        error_mw = material.tables["search_check"]["error_mw"].max()
+        items.append(
+            "With several stores in the study area, equivalent MW comes from a search. Simulating some states again "
+            f"without it moved none by more than {error_mw:,.3f} MW."
+        )
     return [Bullets(items)] if items else []
+
+
+def _storage_rules(case: Case) -> list[str]:
+    shared = case["storage"]["shared"].fillna(False)
+    rules = {
+        "A shared store supplies any area as a unit would, but only where generation cannot, and recharges from any "
+        "surplus generation. It has no foresight, and keeps nothing back for its own area's later needs.": shared.any(),
+        "A store that is not shared covers its own area's shortfall after outside help, and charges from its own "
+        "area.": not shared.all(),
+    }
+    return [rule for rule, applies in rules.items() if applies]

@@ -25,8 +25,8 @@ def import_pras(
 ) -> tuple[Case, list[str]]:
     """The new case, and what could not be carried over.
 
-    Regions become zones. They form one area, in which any store can help any region, as in PRAS. With `study_area`,
-    each is an area of its own, and the lines to that region are its ties.
+    Regions become zones. They form one area, since PRAS has no rule that a region serves itself first. With
+    `study_area`, each is an area of its own, and the lines to that region are its ties. Stores are shared either way.
     """
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} already exists, and nothing was written. Choose a new or empty folder.")

@@ -10,6 +10,7 @@ from tiebenefits.schemas.checks.findings import listed
 from tiebenefits.tasks.inputs.importing.pras.system import NO_LIMIT_MW, Group, System
 
 _LONGEST_REPAIR_HOURS = 100_000
+_WAYS = {"forward": "forwardcapacity", "reverse": "backwardcapacity"}
 
 
 def _varies(values: np.ndarray) -> np.ndarray:
@@ -56,10 +57,10 @@ class Converter:
         storage = _stacked(*stores, self._demand_response())
         if len(storage):
             self.losses.append(
-                "Dispatch differs. Here a store covers its own area's shortfall after outside help, and recharges from "
-                "that area's surplus; PRAS dispatches all stores and lines together."
+                "Dispatch differs. Here a store never charges from another store, and a shortfall is shared among "
+                "regions in proportion; PRAS solves one least-cost flow."
             )
-        return storage
+        return storage.assign(shared=True)
 
     def _stores(self, group: Group) -> pd.DataFrame:
         """Energy is counted as it can be delivered, so that both losses can be applied on charging."""
@@ -113,10 +114,10 @@ class Converter:
         links = pd.DataFrame(
             {"link": names, "from_zone": lines.items["region_from"], "to_zone": lines.items["region_to"]}
         )
-        link_limits, monthly = self._limits(lines, "link", names)
+        link_limits = self._limits(lines, "link", names)
         ends = list(zip(interfaces.items["region_from"], interfaces.items["region_to"], strict=True))
         titles = self._distinct((f"{start} to {end}" for start, end in ends), set())
-        interface_limits, interface_monthly = self._limits(interfaces, "interface", titles)
+        interface_limits = self._limits(interfaces, "interface", titles)
         unlimited = (interfaces.data["forwardcapacity"] >= NO_LIMIT_MW) & (
             interfaces.data["backwardcapacity"] >= NO_LIMIT_MW
         )
@@ -129,32 +130,25 @@ class Converter:
             ],
             columns=["interface", "link", "sign"],
         )
-        limited = pd.DataFrame({"interface": titles, **interface_limits}).replace(NO_LIMIT_MW, np.nan)
+        limited = pd.DataFrame({"interface": titles, **interface_limits})
+        for way in _WAYS:
+            limit_mw = limited[f"{way}_mw"]
+            limited[f"{way}_mw"] = limit_mw.mask((limit_mw >= NO_LIMIT_MW) & (limited[f"{way}_profile"] == ""))
         used = set(terms["interface"])
         return {
             "links": links.assign(**link_limits, **self._outages(lines)),
             "interfaces": limited[limited["interface"].isin(used)],
             "interface_links": terms,
-            "limits": pd.DataFrame(monthly + [row for row in interface_monthly if row["interface"] in used]),
         }
 
-    def _limits(
-        self, group: Group, kind: str, names: list[str]
-    ) -> tuple[dict[str, np.ndarray], list[dict[str, object]]]:
-        """The usual limits, and rows of `limits` for those that change."""
-        both = {"forward_mw": group.data["forwardcapacity"], "reverse_mw": group.data["backwardcapacity"]}
-        months = self._system.hours.tz_convert(self._system.timezone).month.to_numpy()
-        changing = _varies(both["forward_mw"]) | _varies(both["reverse_mw"])
-        rows: list[dict[str, object]] = []
-        within = np.zeros(len(names), dtype=bool)
-        for month in np.unique(months) if changing.any() else ():
-            parts = {column: values[months == month] for column, values in both.items()}
-            within |= _varies(parts["forward_mw"]) | _varies(parts["reverse_mw"])
-            means = {column: _mean(values) for column, values in parts.items()}
-            for index in np.flatnonzero(changing):
-                rows.append({kind: names[index], "months": month, **{column: means[column][index] for column in both}})
-        self._name_losses("Limits that change within a month are replaced by the month's mean", np.array(names)[within])
-        return {column: values.max(axis=0) for column, values in both.items()}, rows
+    def _limits(self, group: Group, kind: str, names: list[str]) -> dict[str, object]:
+        """Each limit at its highest, with a profile if it changes."""
+        columns: dict[str, object] = {}
+        for way, dataset in _WAYS.items():
+            hourly = group.data[dataset]
+            columns[f"{way}_mw"] = highest = hourly.max(axis=0)
+            columns[f"{way}_profile"] = self._profiles(names, f"{kind} {way} limit", hourly, highest)
+        return columns
 
     def _resources(self, group: Group) -> pd.DataFrame:
         names = self._distinct(group.items["name"], self._unit_names)

@@ -1,0 +1,50 @@
+"""Refusing, before the work starts, a case whose shared stores would have to be followed through too many hours."""
+
+from tiebenefits.engine.kernels.arrays import Floats
+from tiebenefits.engine.pool import Pool
+from tiebenefits.engine.sample import draw_batches
+from tiebenefits.engine.system.model import System
+from tiebenefits.schemas.errors import InputError
+
+MOST_BYTES = 16e9
+_MOST_ROWS = 200e6  # A study passes over them about a hundred times, at about a microsecond each.
+_PASSES = 100
+_STORES_IN_A_ROW = 30  # More stores than this make each row dearer.
+_TRIAL_YEARS = 4
+
+
+def _trial(system: System, lowest_mw: Floats, seed: int, ties_in: bool) -> tuple[float, float]:
+    rows = size = 0
+    for sample in draw_batches(system, lowest_mw, seed, range(_TRIAL_YEARS), ties_in=ties_in):
+        rows, size = rows + len(sample.rows.record), size + sample.bytes
+    return rows / _TRIAL_YEARS, size / _TRIAL_YEARS
+
+
+def _measured(pool: Pool, system: System, lowest_mw: Floats, seed: int, ties_in: bool) -> tuple[float, float]:
+    return pool.gather([pool.submit(_trial, pool.put(system), lowest_mw, seed, ties_in)])[0]
+
+
+def rows_a_year(pool: Pool, system: System, lowest_mw: Floats, seed: int, *, ties_in: bool) -> float:
+    """The hours that are kept, counting each load level and weather year."""
+    return _measured(pool, system, lowest_mw, seed, ties_in)[0]
+
+
+def check_size(pool: Pool, system: System, lowest_mw: Floats, seed: int, years: int, *, one_pass: bool = False) -> None:
+    """With `one_pass`, the years are followed once with all ties in, and none is kept."""
+    if not system.has_shared_stores:
+        return
+    most_rows = _MOST_ROWS * (_PASSES if one_pass else 1) / max(len(system.stores.zone) / _STORES_IN_A_ROW, 1)
+    hours = len(system.hour_of_day)
+    all_rows = hours * system.weight.shape[1]
+    all_bytes = 0 if one_pass else 4 * (hours * (system.outage_columns + 8) + 2 * all_rows)
+    if all_rows * years <= most_rows and all_bytes * years <= MOST_BYTES:
+        return
+    rows, size = _measured(pool, system, lowest_mw, seed, one_pass)
+    most_years = int(min(most_rows / max(rows, 1), years if one_pass else MOST_BYTES / max(size, 1)))
+    if years > most_years:
+        raise InputError(
+            f"the shared stores have to be followed through {rows:,.0f} hours of each simulated year, counting every "
+            f"load level and weather year, and that allows at most {most_years:,} years. Simulate fewer years, or use "
+            "fewer load levels, weather years or stores. A reservoir that never runs low costs least as a row of "
+            "`units`."
+        )
