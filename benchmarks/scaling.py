@@ -53,16 +53,47 @@ def eight_ties(case: Path) -> list[object]:
     return []
 
 
-def _add_stores(case: Path, zones: pd.Series | pd.Index) -> list[object]:
+def _add_stores(case: Path, zones: pd.Series | pd.Index, *, shared: bool = False) -> list[object]:
     """Twenty stores of 100 MW and two to eight hours, dealt out among the zones."""
     stores = pd.DataFrame({"unit": [f"store {number}" for number in range(20)], "zone": np.resize(zones, 20)})
     stores = stores.assign(power_mw=100, energy_mwh=np.resize([400, 200, 400, 800], 20), efficiency=0.85, eford=0.03)
-    stores.to_csv(case / "storage.csv", index=False)
+    stores.assign(shared=shared).to_csv(case / "storage.csv", index=False)
     return []
 
 
+def _largest_zones(case: Path) -> pd.Index:
+    return read_case(case)["units"].groupby("zone")["capacity_mw"].sum().nlargest(20).index
+
+
 def twenty_stores(case: Path) -> list[object]:
-    return _add_stores(case, read_case(case)["units"].groupby("zone")["capacity_mw"].sum().nlargest(20).index)
+    return _add_stores(case, _largest_zones(case))
+
+
+def twenty_shared_stores(case: Path) -> list[object]:
+    return _add_stores(case, _largest_zones(case), shared=True)
+
+
+def _hydro_as_reservoirs(case: Path, hours: float, inflow_share: float) -> list[object]:
+    """The zone with the most hydro gets thirty reservoirs in its place, which hold `hours` at full power."""
+    units = pd.read_csv(case / "units.csv")
+    hydro = units[units["category"].str.contains("hydro", case=False, na=False)]
+    zone = hydro.groupby("zone")["capacity_mw"].sum().idxmax()
+    hydro = hydro[hydro["zone"] == zone]
+    power_mw = hydro["capacity_mw"].sum() / 30 * np.linspace(0.5, 1.5, 30)
+    stores = pd.DataFrame({"unit": [f"reservoir {number}" for number in range(30)], "zone": zone, "power_mw": power_mw})
+    stores = stores.assign(energy_mwh=hours * power_mw, inflow_mw=inflow_share * power_mw, charge_mw=0, efficiency=1)
+    stores.assign(eford=hydro["eford"].mean(), shared=True).to_csv(case / "storage.csv", index=False)
+    units.drop(hydro.index).to_csv(case / "units.csv", index=False)
+    return []
+
+
+def ample_reservoirs(case: Path) -> list[object]:
+    return _hydro_as_reservoirs(case, 2500, 0.5)
+
+
+def scarce_reservoirs(case: Path) -> list[object]:
+    """Water binds. It is run only when asked for, and is best given `--years 500`."""
+    return _hydro_as_reservoirs(case, 1500, 0.35)
 
 
 def twenty_stores_at_home(case: Path) -> list[object]:
@@ -77,6 +108,9 @@ VARIANTS: dict[str, Callable[[Path], list[object]]] = {
         one_worker,
         twenty_stores,
         twenty_stores_at_home,
+        twenty_shared_stores,
+        ample_reservoirs,
+        scarce_reservoirs,
         eight_ties,
         ten_times_the_units,
         ten_times_the_years,
@@ -99,17 +133,19 @@ def two_core_gain(case: Path) -> float:
 
 def _ratios(costs: list[Cost], bases: list[Cost]) -> dict[str, float]:
     def seconds(cost: Cost) -> list[float]:
-        return [cost.wall_seconds, cost.simulation_seconds, *(cost.stage_seconds[stage] for stage in SIMULATING)]
+        stages = (cost.stage_seconds[stage] for stage in SIMULATING)
+        return [cost.wall_seconds, cost.cpu_seconds, cost.simulation_seconds, *stages]
 
     medians = np.median(np.divide([*map(seconds, costs)], [*map(seconds, bases)]), axis=0)
     same = all(cost.summary == bases[0].summary for cost in costs)
-    return dict(zip(("whole", "simulating", *SIMULATING), medians, strict=True)) | {"same results": same}
+    return dict(zip(("whole", "CPU", "simulating", *SIMULATING), medians, strict=True)) | {"same results": same}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", nargs="?", type=Path, default=example_path(DEFAULT_EXAMPLE))
-    parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
+    usual = [name for name in VARIANTS if name != "scarce_reservoirs"]
+    parser.add_argument("--only", nargs="+", choices=VARIANTS, default=usual)
     parser.add_argument("--years", type=int, help="in place of the case's, except for ten_times_the_years")
     parser.add_argument("--repeats", type=int, default=1)
     options = parser.parse_args()
@@ -117,7 +153,7 @@ def main() -> None:
     print(hardware())
     small = api.read_case(example_path("rts79-two-areas"))
     store = pd.DataFrame({"unit": ["store"], "zone": "A", "power_mw": 1, "energy_mwh": 1, "efficiency": 1})
-    for case in (small, small.with_tables(storage=store)):
+    for case in (small, *(small.with_tables(storage=store.assign(shared=shared)) for shared in (False, True))):
         api.run(case, years=500)  # compiles
     costs: dict[str, list[Cost]] = {name: [] for name in ("as_given", *options.only)}
     for _ in range(options.repeats):

@@ -46,7 +46,7 @@ def new_use(system: System, sample: Sample, *, wanted: bool = True) -> Use:
         weight=sample.weight(system),
         exported_share=np.zeros(areas),
         by_store=np.zeros((years * (wanted and stores > 0), 3, stores)),
-        by_area=np.zeros((len(system.weather_years), 12, 3, areas)),
+        by_area=np.zeros((areas, 2, len(system.weather_years), 12, 3)),
     )
 
 

@@ -38,7 +38,7 @@ class Tally:
     annual: Floats  # a row for each area's year with any loss, at one level and weather: area, probability, MWh
     store_sums: Floats  # (measure of use, store), over years
     store_squares: Floats
-    energy_limits: Floats  # (weather year, month, measure, area)
+    energy_limits: Floats  # as `Use.by_area`
 
     @staticmethod
     def total(parts: list["Tally"]) -> "Tally":

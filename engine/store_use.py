@@ -56,12 +56,14 @@ def _store_use(case: Case, system: System, pool: Pool, adjustment: Floats, tally
 def _energy_limits(system: System, tally: Tally) -> pd.DataFrame:
     """For each area with shared stores, the months in which it or the study area was ever short."""
     has_stores = np.isin(range(len(system.areas)), system.zone_area[system.stores.zone[system.stores.area == SHARED]])
-    by_area = np.moveaxis(tally.energy_limits, 3, 0) / tally.years
-    area, weather, month = np.nonzero((by_area[..., 0] > 0) & has_stores[:, None, None])
-    names = {"area": np.array(system.areas)[area], "weather_year": np.array(system.weather_years)[weather]}
+    by_area = tally.energy_limits / tally.years
+    area, is_study, weather, month = cells = np.nonzero((by_area[..., 0] > 0) & has_stores[:, None, None, None])
+    areas, weather_years = np.array(system.areas), np.array(system.weather_years)
+    short_area = areas[np.where(is_study, system.study, area)]
+    names = {"area": areas[area], "short_area": short_area, "weather_year": weather_years[weather]}
     measures = ("shortfall_hours", "energy_limited_hours", "energy_limited_mwh")
     table = pd.DataFrame(names, dtype="str").assign(month=month + 1)
-    return table.assign(**dict(zip(measures, by_area[area, weather, month].T.round(9), strict=True)))
+    return table.assign(**dict(zip(measures, by_area[cells].T.round(9), strict=True)))
 
 
 def _seasonal_stores(case: Case) -> pd.DataFrame:

@@ -34,7 +34,7 @@ def _spells(random: np.random.RandomState, hours: float) -> np.ndarray:
 def _weather_year(name: str, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """May to April, so that the reservoirs fill in spring and are lowest after the winter."""
     random, times = np.random.RandomState(seed), pd.date_range(WEATHER_YEARS[name][0], periods=_HOURS, freq="h")
-    day, hour = np.asarray(times.dayofyear), np.asarray(times.hour)
+    day, hour = np.asarray(times.day_of_year), np.asarray(times.hour)
     winter = 0.5 + 0.5 * np.cos(2 * np.pi * (day - 25) / 365)
     cold = winter**2 * (1 + 0.15 * _spells(random, 30))
     daily = 0.86 + 0.09 * np.cos((hour - 15) * np.pi / 12) + 0.05 * np.cos((hour - 19) * np.pi / 6)

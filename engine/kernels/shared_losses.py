@@ -49,7 +49,7 @@ class SharedDays(NamedTuple):
 
 @inlined
 def _settle_safe_days(solver: Solver, now: Hour, given: Given, stores: Stores, days: SharedDays, occasion: int) -> bool:
-    """Close what is served at the day's worst even if the stores have nothing left. Return whether any is still open."""
+    """Close what is served at the day's worst even with empty stores. Return whether any is still open."""
     states, asked, still_open = days.states, days.asked[occasion], 0
     for state in range(len(states)):
         still_open |= asked[state]

@@ -246,7 +246,8 @@ def sample_shared_years(
                     )
                 else:
                     _screen_with_stores(
-                        solver, now, charge, shared, screen, borders, trace, calendar, supply, limits, stores, weather, level, ample
+                        solver, now, charge, shared, screen, borders, trace, calendar, supply, limits, stores,
+                        weather, level, ample,
                     )  # fmt: skip
         first, count = count, emit_records(screen, calendar, records, count, year)
         for record in range(first, count):

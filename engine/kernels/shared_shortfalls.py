@@ -57,7 +57,7 @@ def _note_energy_limits(
     row: int,
     short: int,
 ) -> None:
-    """For each area: what it and the study area would have been spared, had its shared stores not been low."""
+    """For each area: what it and the study area would each have been spared, had its shared stores not been low."""
     day, weight, lacking = given.rows.day[occasion], use.weight[occasion], shared.quota
     weather, month = given.calendar.day_weather[day], given.calendar.day_month[day]
     for zones in range(0, len(lacking), WIDTH):
@@ -66,7 +66,6 @@ def _note_energy_limits(
         concerned = 1 << area | (1 << use.study if use.study >= 0 else 0)
         if short & concerned == 0:
             continue
-        use.by_area[weather, month, SHORTFALL_HOURS, area] += weight
         _with_offers(now, shared)
         withheld_mw = 0.0
         for store in range(len(stores.zone)):
@@ -77,14 +76,14 @@ def _note_energy_limits(
         if withheld_mw > SHORT_MW:
             serve_each_alone(solver, now)
             serve_together(solver, now, BY_ZONE)
-            spared_mw = 0.0
-            for other in range(network(solver)):
-                if (short & concerned) >> other & 1:
-                    lacked_mw = sum_in(solver, other, lacking) - sum_in(solver, other, now.helped)
-                    spared_mw += min(lacked_mw, sum_in(solver, other, now.short))
-            if spared_mw > SHORT_MW:
-                use.by_area[weather, month, ENERGY_LIMITED_HOURS, area] += weight
-                use.by_area[weather, month, ENERGY_LIMITED_MWH, area] += weight * spared_mw
+        for other in range(network(solver)):
+            if (short & concerned) >> other & 1:
+                totals = use.by_area[area, int(other != area), weather, month]
+                totals[SHORTFALL_HOURS] += weight
+                spared_mw = sum_in(solver, other, lacking) - sum_in(solver, other, now.helped)
+                if withheld_mw > SHORT_MW and spared_mw > SHORT_MW:
+                    totals[ENERGY_LIMITED_HOURS] += weight
+                    totals[ENERGY_LIMITED_MWH] += weight * min(spared_mw, sum_in(solver, other, now.short))
 
 
 @kernel

@@ -22,7 +22,7 @@ class Use(NamedTuple):
     weight: Floats  # (occasion)
     exported_share: Floats  # (area): of what its shared stores deliver in the hour in hand
     by_store: Floats  # (year, measure, store)
-    by_area: Floats  # (weather year, month, measure, area)
+    by_area: Floats  # (area, 0 for its own shortfall or 1 for the study area's, weather year, month, measure)
 
 
 @inner

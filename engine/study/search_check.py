@@ -16,7 +16,7 @@ from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
 
 _STATES_CHECKED = 4
-_MOST_RUNGS = 80
+_MOST_RUNGS = 120
 _DAY_RUNGS = 50_000  # With many days, one matters little, and the check at the equivalent MW shows their net effect.
 _NEGLIGIBLE_MW = 0.01
 
@@ -31,22 +31,27 @@ def check_search(
 ) -> pd.DataFrame | None:
     """For the states checked: how far the least supply that meets the state's `days` may lie from its equivalent MW."""
     system = draws.system
-    if (system.zone_area[system.stores.zone] == system.study).sum() < 2 or equivalent_mw.max() == 0:
+    power_mw = system.stores.power_mw[system.zone_area[system.stores.zone] == system.study]
+    if len(power_mw) < 2 or equivalent_mw.max() == 0:
         return None
     ranked = np.argsort(equivalent_mw, kind="stable")
     ranked = ranked[equivalent_mw[ranked] > 0]
     states = np.unique(ranked[np.linspace(len(ranked) - 1, 0, _STATES_CHECKED).round().astype(int)])
     found_mw, days = equivalent_mw[states], days[states]
-    rungs = min(_DAY_RUNGS // len(critical.weight), _MOST_RUNGS)
-    ladder_mw = np.linspace(0, found_mw.max(), rungs + 1)[:-1]
-    supplies_mw = np.r_[found_mw + SHORT_MW / 10, ladder_mw]
-    direct, on_ladder = np.split(np.sum(draws.ask(_days_short, zone_mw, supplies_mw), axis=0), [len(states)])
+    # A day that is whole with its stores at some supply is whole without them at that supply plus their power.
+    reach_mw = np.minimum(found_mw, power_mw.sum())[:, None]
+    rungs = min(_DAY_RUNGS // len(critical.weight), _MOST_RUNGS) // len(states)
+    ladders_mw = found_mw[:, None] - reach_mw * np.linspace(0, 1, rungs + 1)[::-1] ** 2
+    on_ladders = np.sum(draws.ask(_days_short, zone_mw, ladders_mw.ravel() + SHORT_MW / 10), axis=0)
+    on_ladders = on_ladders.reshape(ladders_mw.shape)
+    direct = on_ladders[:, -1]
     excess = (direct - critical.days_short(found_mw)).round(6)
     moved_mw = np.minimum(critical.equivalent_mw(np.maximum(days - excess, 0)), critical.candidates_mw[-1])
     error_mw = np.abs(moved_mw - found_mw)
-    for place, (state_mw, state_days) in enumerate(zip(found_mw, days, strict=True)):
-        for rung in np.flatnonzero((on_ladder <= state_days * SAME) & (ladder_mw < state_mw - _NEGLIGIBLE_MW))[:1]:
-            error_mw[place] = max(error_mw[place], state_mw - ladder_mw[max(rung - 1, 0)])
+    for place, ladder_mw in enumerate(ladders_mw):
+        is_lower = (on_ladders[place] <= days[place] * SAME) & (ladder_mw < found_mw[place] - _NEGLIGIBLE_MW)
+        for rung in np.flatnonzero(is_lower)[:1]:
+            error_mw[place] = max(error_mw[place], found_mw[place] - ladder_mw[max(rung - 1, 0)])
     figures = {"equivalent_mw": found_mw, "lole": days / draws.years, "simulated_lole": direct / draws.years}
     return pd.DataFrame({"state": [names[state] for state in states], **figures, "error_mw": error_mw.round(3)})
 

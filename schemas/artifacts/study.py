@@ -61,7 +61,8 @@ _COLUMNS: dict[str, dict[str, Column]] = {
         for suffix in ("", "_se")
     }
     | {"energy_years": _COUNT},
-    "energy_limits": {"area": _TEXT, "weather_year": _TEXT, "month": Column(int, Check.in_range(1, 12))}
+    "energy_limits": dict.fromkeys(("area", "short_area", "weather_year"), _TEXT)
+    | {"month": Column(int, Check.in_range(1, 12))}
     | dict.fromkeys(("shortfall_hours", "energy_limited_hours", "energy_limited_mwh"), _AMOUNT),
     "search_check": {"state": _TEXT} | dict.fromkeys(("equivalent_mw", "lole", "simulated_lole", "error_mw"), _AMOUNT),
     "maintenance_schedule": dict.fromkeys(("unit", "zone", "weather_year"), _TEXT)

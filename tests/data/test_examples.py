@@ -7,6 +7,7 @@ import pytest
 from tests.engine.convolution import available, chance_below
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path, examples
 from tiebenefits.data.generators import GENERATORS, write_tables
+from tiebenefits.flows import api
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.inputs import read_case
 
@@ -32,7 +33,7 @@ def test_an_unknown_example_lists_the_known_ones(name):
         example_path(name)
 
 
-@pytest.mark.parametrize("name", ["new-england", "fca10-published", "rts79", "rts79-two-areas"])
+@pytest.mark.parametrize("name", ["new-england", "coming-grid", "fca10-published", "rts79", "rts79-two-areas"])
 def test_examples_are_read_without_warnings(name):
     assert read_case(example_path(name), None).warnings == ()
 
@@ -97,3 +98,10 @@ def test_voltage_reduction_inputs_give_the_icr_reports_figures(case):
     total = case["voltage_reduction"].sum(numeric_only=True)
     assert round(0.015 * (total["peak_50_50_mw"] - total["passive_mw"])) == 416
     assert round(0.015 * (total["winter_peak_50_50_mw"] - total["winter_passive_mw"])) == 318
+
+
+def test_water_limits_the_coming_grids_neighbour_in_the_dry_year_alone():
+    case = read_case(example_path("coming-grid"), "study")
+    limits = api.assess(case, years=5, workers=1).tables["energy_limits"].query("area == 'North'")
+    assert "Synthetic" in case.settings.note
+    assert set(limits["weather_year"][limits["energy_limited_hours"] > 0]) == {"dry"}

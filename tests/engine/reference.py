@@ -37,7 +37,7 @@ class Network:
             low, high = [*low, least], [*high, most]
         bounds = np.array([source[1:] for source in sources] + [(link["low"], link["high"]) for link in self.links])
         cost, bounds = np.r_[cost, np.zeros(len(self.links))], Bounds(*bounds.T)
-        for slack in (0, 1e-6):  # Each answer is an input of the next question, with the solver's tolerance in it.
+        for slack in (0, 1e-6, 4e-6):  # Each answer is an input of the next question, with its tolerance in it.
             rows = LinearConstraint(matrix, np.array(low) - slack, np.array(high) + slack)
             if (found := milp(cost, constraints=rows, bounds=bounds, options={"presolve": False}).x) is not None:
                 return found[: len(sources)]

@@ -78,3 +78,16 @@ def test_a_study_with_batteries_is_calibrated():
     plain, stored = (studied(case).summary for case in (three_areas(), three_areas().with_tables(storage=stores)))
     assert [area["lole"] for area in stored["calibration"].values()] == pytest.approx([0.1] * 3, rel=0.011)
     assert -70 < stored["calibration"]["A"]["adjustment_mw"] - plain["calibration"]["A"]["adjustment_mw"] < -20
+
+
+def test_a_day_that_more_supply_makes_worse_is_reported():
+    """It is whole from 23.33 to 25 MW and then again from 26.67, as the small store's turn comes sooner."""
+    stores = rows(STORE, ("small", "A", 20, 30, 1.0), ("large", "A", 50, 100, 1.0))
+    links = rows("link from_zone to_zone forward_mw reverse_mw tie", ("tie", "B", "A", 90, 90, "T"))
+    settings = {"simulation": {"years": 500}, "calibration": {"conditions": "none"}}
+    load = hourly(A=[150, 170, 180], B=[0, 0, 0])
+    result = studied(make_case(load, firm(A=100, B=100), settings=settings, links=links, storage=stores))
+    error_mw = result.tables["search_check"]["error_mw"].max()
+    assert result.summary["total_mw"] == pytest.approx(26.667, abs=0.002)
+    assert 26.667 - 23.333 <= error_mw < 4
+    assert any(f"within {error_mw:.2f} MW" in warning for warning in result.summary["warnings"])

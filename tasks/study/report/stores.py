@@ -39,9 +39,10 @@ def energy_limits(material: Material) -> Blocks:
     if not material.has("energy_limits"):
         return []
     table = material.tables["energy_limits"]
-    totals = table.groupby(["area", "weather_year"])[_MEASURES].sum().reset_index()
+    totals = table.groupby(["area", "short_area", "weather_year"])[_MEASURES].sum().reset_index()
     columns: list[Column | str] = [
-        "area",
+        Column("area", "Stores in"),
+        Column("short_area", "Shortfall in"),
         *["weather_year"] * bool((totals["weather_year"] != "").any()),
         Column("shortfall_hours", "Short, hours/year", ".3g"),
         Column("energy_limited_hours", "Of those, limited by energy", ".3g"),
@@ -52,17 +53,18 @@ def energy_limits(material: Material) -> Blocks:
         f"These are the hours in which an area with shared stores, or {material.subject}, is short with all ties in. "
         "Water or charge is the limit if fuller stores in that area would have lessened the shortfall. Otherwise the "
         "limit is power, or the network. Each weather year's figures carry its weight.",
-        Bullets([_verdict(str(area), rows) for area, rows in table.groupby("area")]),
+        Bullets([_verdict(rows) for _, rows in table.groupby(["area", "short_area"])]),
         Table(totals.assign(share=totals["energy_limited_hours"] / totals["shortfall_hours"]), columns),
     ]
 
 
-def _verdict(area: str, rows: pd.DataFrame) -> str:
-    limited = rows["energy_limited_hours"].sum()
+def _verdict(rows: pd.DataFrame) -> str:
+    area, short_area, limited = rows["area"].iloc[0], rows["short_area"].iloc[0], rows["energy_limited_hours"].sum()
+    subject = f"{area}'s own supply" if area == short_area else f"{area}'s help to {short_area}"
     if limited == 0:
-        return f"{area} is never limited by its stored energy."
+        return f"{subject} is never limited by stored energy."
     weather, month = rows.groupby(["weather_year", "month"])["energy_limited_hours"].sum().idxmax()
     when = calendar.month_name[month] + (f" of the weather year {weather}" if weather else "")
     share = limited / rows["shortfall_hours"].sum()
     shown = number(share, ".0%") if share >= 0.01 else "under 1%"
-    return f"{area} is limited by its stored energy, not its power, in {shown} of these hours, most often in {when}."
+    return f"{subject} is limited by stored energy, not power, in {shown} of the short hours, most often in {when}."

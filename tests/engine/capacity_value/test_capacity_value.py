@@ -194,3 +194,19 @@ def test_equal_risks_are_equal_however_their_probabilities_were_rounded():
     units = pd.concat([fleet("A", 1, 100.0), unit(30, 0.0, rating_profile="sun")])
     case = make_case(hourly(A=at_five([100] * 3)), units, profiles=hourly(sun=at_five([0, 1, 1])), load_levels=levels)
     assert valued(case, years=20).figures["efc_mw"] == pytest.approx(10, abs=0.01)
+
+
+def test_a_shared_store_that_never_runs_low_is_worth_what_a_unit_is():
+    case = three_areas(days=10)
+    case = case.with_tables(units=case["units"].iloc[3:])
+    as_store = valued(case.with_tables(storage=store(40, 1e6, "A1").assign(shared=True, eford=0.1, mttr_hours=10)))
+    as_unit = valued(case.with_tables(units=pd.concat([case["units"], unit(40, 0.1, "A1")], ignore_index=True)))
+    for name in BOTH:
+        assert 20 < as_store.figures[f"{name}_mw"] == pytest.approx(as_unit.figures[f"{name}_mw"], abs=0.02)
+
+
+def test_without_its_unit_a_conditional_limit_always_holds():
+    case = three_areas(days=2).with_tables(limit_conditions=rows("unit link forward_mw", ("A1 53.0 0", "c", 25)))
+    limits = remove(case, ["A1 53.0 0"]).system.limits
+    assert (limits.upper_mw[:, 2] == 25).all()
+    assert (build_system(case).limits.upper_mw[:, 2] == 70).all()

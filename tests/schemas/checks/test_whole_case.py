@@ -13,7 +13,24 @@ INTERFACES = {"interfaces": "interface,forward_mw\nI,100\n"}
 THIRD_AREA = {"zones": TABLES["zones"].replace("01,Home", "01,Third")}
 NO_SYSTEM = {"zones": None, "units": None, "load": None, "links": None}
 
+CONDITIONS = "unit,link,interface,forward_mw\n"
+PROFILED_LINK = "link,from_zone,to_zone,forward_mw,reverse_mw,tie,reverse_profile\nOut,NA,Québec,200,1400,HQ,heat\n"
+
+
+def profile_text(first):
+    return "timestamp,heat\n" + "".join(f"{hour:%Y-%m-%d %H:%M},{first if hour == HOURS[0] else 1}\n" for hour in HOURS)
+
+
 MISTAKES = {
+    "limit_conditions.csv, row 2, column unit, value 'Z': is not a unit": {
+        "limit_conditions": CONDITIONS + "Z,In,,5\n"
+    },
+    "fills 2 of the columns link, interface": {**INTERFACES, "limit_conditions": CONDITIONS + "A,In,I,5\n"},
+    "holds while the unit is out": {"limit_conditions": CONDITIONS + "A,In,,\n"},
+    "column heat, value '-0.5': cannot be negative": {"links": PROFILED_LINK, "profiles": profile_text(-0.5)},
+    "column reverse_profile, value 'heat': is not a column": {"links": PROFILED_LINK},
+    "has no limit to multiply": {"interfaces": "interface,forward_profile\nI,heat\n", "profiles": profile_text(1)},
+    "for something that can fail": {"units": "unit,zone,capacity_mw,eford,mttr_hours\nA,NA,1250,0.05,0\n"},
     "differs from 'Home' only in case": {"zones": TABLES["zones"].replace("Away", "HOME"), "links": None},
     "no column for 'Québec'": {"load": "timestamp,NA,01\n2019-07-15 00:00,1,1\n"},
     "not a known zone. Did you mean 'Québec'?": {"load": load_text().replace("Québec", "Qebec")},
@@ -119,3 +136,30 @@ def test_checks_bear_tables_whose_every_cell_is_wrong(tmp_path, junk):
     headers = {name: text.split("\n")[0] for name, text in tables.items() if name not in ("load", "weather_years")}
     rows = {name: f"{header}\n" + f"x{f',{junk}' * header.count(',')}\n" * 2 for name, header in headers.items()}
     assert {error.split(".")[0] for error in errors_of(write_case(tmp_path, **rows))} >= set(headers)
+
+
+def warnings_of(folder, **tables):
+    return " ".join(map(str, read_case(write_case(folder, **tables), "study").warnings))
+
+
+def test_what_never_fails_needs_no_repair_time(tmp_path):
+    units = "unit,zone,capacity_mw,eford,mttr_hours\nA,NA,1250,0,0\nB,01,400,0.1,9\nC,Québec,2000,0,0\n"
+    assert errors_of(write_case(tmp_path, units=units)) == []
+    (problem,) = errors_of(write_case(tmp_path, units=units, unit_states=STATES + "A,100,0.1\n"))
+    assert "units.csv, row 2, column mttr_hours" in problem
+
+
+def test_a_blank_shared_warns_where_it_could_matter(tmp_path):
+    storage = "unit,zone,power_mw,energy_mwh,efficiency,shared\nS,Québec,300,900,1,{}\nT,NA,50,90,1,true\n"
+    found = warnings_of(tmp_path / "blank", storage=storage.format(""))
+    assert "`shared` is blank for 300 MW of storage (300 MW in Away)" in found
+    assert warnings_of(tmp_path / "false", storage=storage.format("false")) == ""
+    apart = write_case(tmp_path / "apart", storage=storage.format(""), links=None)
+    assert read_case(apart, "assess").warnings == ()
+
+
+def test_changing_limits_that_are_probably_slips_are_warned_of(tmp_path):
+    assert "no effect" in warnings_of(tmp_path / "high", limit_conditions=CONDITIONS + "A,In,,901\n")
+    assert "in MW or percent" in warnings_of(tmp_path / "percent", links=PROFILED_LINK, profiles=profile_text(95))
+    sold = {"contracts": CONTRACTS + "Sale,Québec,NA,800,Out\n", "links": PROFILED_LINK}
+    assert "fall to 700 MW, below the 800 MW" in warnings_of(tmp_path / "sold", profiles=profile_text(0.5), **sold)

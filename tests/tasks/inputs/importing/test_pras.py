@@ -89,6 +89,7 @@ def test_what_changes_over_time_is_kept_or_named(tmp_path):
         **changed("generators", failureprobability=rising / 100),
         **changed("storages", energycapacity=rising * 100, carryoverefficiency=[0.99]),
         **changed("lines", backwardcapacity=rising * 10),
+        **changed("interfaces", forwardcapacity=[[0], [15], [NO_LIMIT], [15]]),
         "generatorstorages": (
             RESOURCE,
             [("S", "Hydro", "01"), ("Run", "Hydro", "01")],
@@ -101,12 +102,15 @@ def test_what_changes_over_time_is_kept_or_named(tmp_path):
     assert list(profiles[units.loc["=G", "outage_profile"]]) == [0.5, 0.5, 1, 2]
     assert list(units.loc["Run", "capacity_mw"] * profiles[units.loc["Run", "rating_profile"]]) == [10, 10, 20, 25]
     assert list(case["storage"]["unit"]) == ["S", "S (2)", "D"]
-    assert dict(zip(case["limits"]["months"], case["limits"]["reverse_mw"], strict=True)) == {(1,): 10, (2,): 30}
+    assert case["storage"]["shared"].all()
+    link, interface = case["links"].iloc[0], case["interfaces"].iloc[0]
+    assert list(link["reverse_mw"] * profiles[link["reverse_profile"]]) == [10, 10, 20, 40]
+    assert list(interface["forward_mw"] * profiles[interface["forward_profile"]]) == pytest.approx([0, 15, 1e6, 15])
+    assert (link["forward_profile"], interface["reverse_profile"]) == ("", "")
     recorded = (tmp_path / "case/study.toml").read_text(encoding="utf-8")
     for named in (
         "`energycapacity` changes",
         "leak",
-        "within a month",
         "borrowedenergyinterest",
         "Demand response",
         "S (2)",
