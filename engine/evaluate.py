@@ -16,7 +16,15 @@ from tiebenefits.engine.kernels.states import find_state_losses
 from tiebenefits.engine.kernels.store_use import Use
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
-from tiebenefits.engine.workspace import new_charge, new_hour, new_shared_hour, new_solver, padded, some_stores
+from tiebenefits.engine.workspace import (
+    new_charge,
+    new_hour,
+    new_kept,
+    new_shared_hour,
+    new_solver,
+    padded,
+    some_stores,
+)
 
 BLOCKS = 500  # Year y belongs to block y modulo this. Standard errors come from resampling the blocks.
 
@@ -47,6 +55,7 @@ def new_use(system: System, sample: Sample, *, wanted: bool = True) -> Use:
         exported_share=np.zeros(areas),
         by_store=np.zeros((years * (wanted and stores > 0), 3, stores)),
         by_area=np.zeros((areas, 2, len(system.weather_years), 12, 3)),
+        kept=new_kept(system),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiebenefits.engine.kernels.arrays import SHARED, Charge, Flags, Floats, Hour, Solver, Stores, padded_length
+from tiebenefits.engine.kernels.kept_hours import Kept
 from tiebenefits.engine.kernels.shared_margins import SharedHour
 from tiebenefits.engine.system.model import System
 
@@ -60,3 +61,10 @@ def new_shared_hour(system: System, stores: Stores) -> SharedHour:
     return SharedHour(
         unshared, margin, steps, offer, called, settled, quota, closed, scarce, np.zeros(len(stores.zone))
     )
+
+
+def new_kept(system: System, hours: int = 0) -> Kept:
+    """With room for these hours, though it asks for none."""
+    by_zone = np.empty((hours, 4, len(padded(system, 0.0))))
+    bounds = np.empty((hours, 2, padded_length(len(system.limits.tie))))
+    return Kept(-1, False, np.zeros(1, np.int64), np.empty(hours, np.int64), by_zone, bounds, np.zeros((0, 0)))

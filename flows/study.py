@@ -18,6 +18,7 @@ from tiebenefits.tasks.runtime.store import Artifact
 from tiebenefits.tasks.study import stages
 from tiebenefits.tasks.study.assumptions import Model, model_of
 from tiebenefits.tasks.study.display import headline_tables
+from tiebenefits.tasks.study.limited_by import what_limits_help
 from tiebenefits.tasks.study.outages import Outages, outages_of
 from tiebenefits.tasks.study.result import Study, study_result
 
@@ -59,7 +60,10 @@ def tie_benefits(case: Case, pool: Pool) -> Result:
     model = model_of(case)
     annual = precise_study(case, model, pool)
     # What describes the annual study but is no input to it. The result gets these tasks' tables.
-    details = [stages.calibrated_reliability(annual.outages, annual.calibration)]
+    details = [
+        stages.calibrated_reliability(annual.outages, annual.calibration),
+        what_limits_help(annual.outages, annual.calibration),
+    ]
     seasonal = {}
     for season in seasons(case):
         with labelled(season.name):

@@ -14,6 +14,7 @@ from tiebenefits.engine.kernels.dispatch import (
 )
 from tiebenefits.engine.kernels.idle_stores import advance, charge_if_free, pass_hour, recharging
 from tiebenefits.engine.kernels.jit import inlined, kernel
+from tiebenefits.engine.kernels.kept_hours import keep_hour, keep_offers, may_skip
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
 from tiebenefits.engine.kernels.sharing import BY_ZONE
 from tiebenefits.engine.kernels.storage import operate
@@ -72,7 +73,7 @@ def find_shortfalls(
             previous = hour_of(rows, first)
             if stop - first > 1 and not recharging(stores, charge):
                 read_worst(solver, now, given, occasion)
-                if surely_helped(solver, now):
+                if may_skip(solver, now, use.kept) or (not use.kept.before_help and surely_helped(solver, now)):
                     pass_hour(stores, charge, previous)
                     continue
             for row in range(first, stop):
@@ -80,9 +81,13 @@ def find_shortfalls(
                 if row > first:
                     advance(stores, given.calendar, charge, previous, hour_of(rows, row))
                 previous = hour_of(rows, row)
-                if charge_if_free(solver, now, given, stores, charge, row):
+                if may_skip(solver, now, use.kept):
                     continue
+                if not use.kept.before_help and charge_if_free(solver, now, given, stores, charge, row):
+                    continue
+                keep_offers(given, stores, charge, use.kept, occasion, row)
                 _dispatch(solver, now, given, stores, charge, row)
+                keep_hour(solver, now, use.kept, row)
                 row_areas[row] = short_areas(solver, now.short)
                 if len(use.by_store) > 0:
                     note_use(given, stores, charge, use, solver.zone_area, occasion, row, row_areas[row])

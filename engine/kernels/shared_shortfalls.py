@@ -4,6 +4,7 @@ from tiebenefits.engine.kernels.arrays import SHARED, SHORT_MW, Charge, Floats, 
 from tiebenefits.engine.kernels.dispatch import network, serve_alone, serve_each_alone, serve_together, short_areas
 from tiebenefits.engine.kernels.idle_stores import is_out
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
+from tiebenefits.engine.kernels.kept_hours import keep_offers
 from tiebenefits.engine.kernels.lanes import WIDTH, load, put
 from tiebenefits.engine.kernels.reading import ALL_TIES, outage_of, restart_each_year
 from tiebenefits.engine.kernels.shared_dispatch import charge_if_surplus, dispatch_shared
@@ -106,6 +107,7 @@ def find_shared_shortfalls(
         for occasion in range(rows.first_occasion[spell], rows.first_occasion[spell + 1]):
             for row in range(rows.first_row[occasion], rows.first_row[occasion + 1]):
                 go_to_row(given, stores, charge, row)
+                keep_offers(given, stores, charge, use.kept, occasion, row)
                 read_without_stores(solver, now, given, stores, shared, occasion, row, ALL_TIES)
                 if charge_if_surplus(solver, now, given, stores, charge, shared, row):
                     continue

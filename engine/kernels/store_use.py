@@ -6,6 +6,7 @@ from tiebenefits.engine.kernels.arrays import SHARED, SHORT_MW, Charge, Floats, 
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.idle_stores import is_out
 from tiebenefits.engine.kernels.jit import inner
+from tiebenefits.engine.kernels.kept_hours import Kept
 from tiebenefits.engine.kernels.reading import outage_of
 from tiebenefits.engine.kernels.store_order import is_out_of_calls
 
@@ -23,6 +24,7 @@ class Use(NamedTuple):
     exported_share: Floats  # (area): of what its shared stores deliver in the hour in hand
     by_store: Floats  # (year, measure, store)
     by_area: Floats  # (area, 0 for its own shortfall or 1 for the study area's, weather year, month, measure)
+    kept: Kept
 
 
 @inner
