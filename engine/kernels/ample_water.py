@@ -13,7 +13,7 @@ from tiebenefits.engine.kernels.dispatch import network
 from tiebenefits.engine.kernels.groups import group
 from tiebenefits.engine.kernels.idle_stores import is_out
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.lanes import WIDTH, put
+from tiebenefits.engine.kernels.lanes import WIDTH, lowest_bit, put
 from tiebenefits.engine.kernels.outages import Trace
 from tiebenefits.engine.kernels.reading import read_limits, read_margins
 from tiebenefits.engine.kernels.screen import Screen, expand_day, read_worst_of_day
@@ -42,7 +42,7 @@ class Water(NamedTuple):
 
 
 @inlined
-def _most_asked_mw(solver: Solver, now: Hour, stores: Stores, water: Water, outage: Integers) -> float:
+def _most_asked_mw(solver: Solver, now: Hour, screen: Screen, stores: Stores, water: Water, outage: Integers) -> float:
     for zones in range(0, len(now.weight), WIDTH):
         put(now.weight, zones, 0.0)
     leave_out_stores(now, stores, outage)
@@ -51,7 +51,10 @@ def _most_asked_mw(solver: Solver, now: Hour, stores: Stores, water: Water, outa
         water.in_service_mw[body] = water.power_mw[body]
     for body in range(len(water.store)):
         water.in_service_mw[water.fleet[body]] -= water.power_mw[body] * is_out(stores, water.store[body], outage)
-    return least_total(solver, network(solver), now.margin, now.weight)
+    asked_mw = least_total(solver, network(solver), now.margin, now.weight)
+    if screen.kept_alone != 0:  # Isolated, the study area cannot count on others' flows to relieve its interfaces.
+        asked_mw = max(asked_mw, least_total(solver, lowest_bit(screen.kept_alone), now.margin, now.weight))
+    return asked_mw
 
 
 @inner
@@ -96,7 +99,7 @@ def stays_ample(
         asked_mw = np.inf if calendar.day_counted[day] else 0.0
         if asked_mw > 0.0 and detail != AT_FULL_POWER:
             read_worst_of_day(solver, now, screen, trace, limits, level, day)
-            asked_mw = _most_asked_mw(solver, now, stores, water, screen.worst_outage)
+            asked_mw = _most_asked_mw(solver, now, screen, stores, water, screen.worst_outage)
         if asked_mw <= 0.0 or detail != BY_HOUR:
             if not _draw_down(water, start, stop, asked_mw):
                 return False
@@ -106,6 +109,8 @@ def stays_ample(
         for hour in range(start, stop):
             read_margins(now, supply, screen.lowest_mw, screen.outage[hour], hour, calendar.day_month[day], level)
             read_limits(solver, limits, screen.outage[hour], day, hour, screen.ties_in)
-            if not _draw_down(water, hour, hour + 1, _most_asked_mw(solver, now, stores, water, screen.outage[hour])):
+            if not _draw_down(
+                water, hour, hour + 1, _most_asked_mw(solver, now, screen, stores, water, screen.outage[hour])
+            ):
                 return False
     return True

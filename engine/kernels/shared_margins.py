@@ -91,7 +91,10 @@ def set_wanted(stores: Stores, charge: Charge, outage: Integers) -> None:
 
 @inner
 def surplus_covers(solver: Solver, now: Hour, stores: Stores, shared: SharedHour, draws: Floats) -> bool:
-    """Whether generation alone serves all load and these draws, those of unshared stores from within their areas."""
+    """Whether generation alone serves all load and these draws, those of unshared stores from within their areas.
+
+    If so, `trial` is what is left of it in each zone.
+    """
     for zones in range(0, len(now.trial), WIDTH):
         put(now.trial, zones, load(now.margin, zones))
     drawing = 0

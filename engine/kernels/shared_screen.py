@@ -64,8 +64,15 @@ class Borders(NamedTuple):
     only_reservoirs: bool  # whether there is no other store
     watched_areas: int  # those with other shared stores, if an interface could make them the cheaper source
     separable_areas: int  # those whose inner links share no interface with another link
+    entangled_study: int  # the study area, if flow between others can relieve one of its interfaces, or else -1
     export_mw: Floats  # (day, zone): the most that can leave its area from there
     ample_levels: Integers  # (weather year), scratch
+
+
+@inlined
+def _served_in_isolation_too(solver: Solver, borders: Borders, margin: Floats) -> bool:
+    """For a margin that the network serves with no ties. Equivalent MW counts on no flow outside the study area."""
+    return borders.entangled_study < 0 or all_served(solver, borders.entangled_study, margin)
 
 
 @inner
@@ -84,7 +91,7 @@ def _at_risk(
     solver: Solver, now: Hour, stores: Stores, borders: Borders, outage: Integers, day: int, ample: bool
 ) -> bool:
     """Whether load may be lost or a followed store drawn on, from margins without the stores."""
-    if all_served(solver, network(solver), now.margin):
+    if all_served(solver, network(solver), now.margin) and _served_in_isolation_too(solver, borders, now.margin):
         return False
     if not ample:
         return True
@@ -92,7 +99,7 @@ def _at_risk(
         put(now.trial, zones, load(now.margin, zones))
         put(now.answer, zones, load(now.margin, zones))
     add_reservoirs(now.answer, stores, outage)
-    if not all_served(solver, network(solver), now.answer):
+    if not (all_served(solver, network(solver), now.answer) and _served_in_isolation_too(solver, borders, now.answer)):
         return True
     return not _covers_any_export(solver, now, borders, borders.watched_areas, day)
 
@@ -115,7 +122,10 @@ def _charge_surely(
     for store in range(len(stores.zone)):
         drawing |= int(charge.amount[store] > 0.0) << solver.zone_area[stores.zone[store]]
         all_in_service &= charge.amount[store] == wanted_mw(stores, store, charge.held_mwh[store])
-    is_sure = drawing == 0 or surplus_covers(solver, now, stores, shared, charge.amount)
+    is_sure = drawing == 0 or (
+        surplus_covers(solver, now, stores, shared, charge.amount)
+        and _served_in_isolation_too(solver, borders, now.trial)
+    )
     if not is_sure and ample:
         for zones in range(0, len(now.trial), WIDTH):
             put(now.trial, zones, load(now.margin, zones) - load(shared.steps, zones))

@@ -75,16 +75,22 @@ def borders(system: System) -> Borders:
     for link in np.flatnonzero(start != end):
         export_mw[:, topology.link_from[link]] += limits.upper_mw[:, link]
         export_mw[:, topology.link_to[link]] -= limits.lower_mw[:, link]
-    separable = set(range(len(system.areas)))
+    separable, entangled = set(range(len(system.areas))), False
+    at_home, elsewhere = (
+        (start == system.study) & (end == system.study),
+        (start != system.study) & (end != system.study),
+    )
     for members in topology.interface_signs != 0:
         if (start != end)[members].any():
             separable -= set(start[members & (start == end)].tolist())
+        entangled |= at_home[members].any() and elsewhere[members].any()
     # Without interfaces every MW of stored energy serves one of load, so the reservoirs' place in the order decides.
     watched = (stores.area == SHARED) & ~stores.reservoir & (len(topology.interface_signs) > 0)
     return Borders(
         only_reservoirs=bool(stores.reservoir.all()),
         watched_areas=sum(1 << area for area in set(system.zone_area[stores.zone[watched]].tolist())),
         separable_areas=sum(1 << area for area in separable),
+        entangled_study=system.study if entangled else -1,
         export_mw=export_mw,
         ample_levels=np.zeros(len(system.weather_years), np.int64),
     )

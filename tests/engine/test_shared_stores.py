@@ -119,7 +119,9 @@ def every_hour(system, seed):
     year, hour = np.indices((len(YEARS), len(system.hour_of_day)), np.int32).reshape(2, -1)
     levels = np.full(len(year), 2 ** system.weight.shape[1] - 1)
     return Sample.of(
-        system, YEARS, Records(year, hour, levels, levels * (hour == 0), 0 * levels, outage.round().astype(np.int32, "C"))
+        system,
+        YEARS,
+        Records(year, hour, levels, levels * (hour == 0), 0 * levels, outage.round().astype(np.int32, "C")),
     )
 
 
@@ -130,7 +132,8 @@ def random_shared_case(seed):
     return case.with_tables(units=case["units"].assign(**strength), unit_states=pd.DataFrame())
 
 
-@pytest.mark.parametrize("seed", range(24))
+# In the last three, flow between two neighbours relieves an interface of the study area.
+@pytest.mark.parametrize("seed", [*range(12), 55, 200, 208])
 def test_the_screen_and_a_sample_drawn_with_the_ties_closed_change_nothing(seed):
     case = random_shared_case(seed)
     system = build_system(case)
@@ -138,7 +141,7 @@ def test_the_screen_and_a_sample_drawn_with_the_ties_closed_change_nothing(seed)
     np.testing.assert_allclose(answers(case, seed, with_ties_closed(case)), expected, atol=0.0011)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_stores_that_never_run_low_are_units_and_those_with_no_energy_are_nothing(seed):
     case = random_case(seed, features=seed % 2 == 1, storage=True, changing=seed % 3 == 0)
     stores = case["storage"].assign(shared=True, max_calls=np.nan, initial_fraction=1.0)

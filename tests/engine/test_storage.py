@@ -81,13 +81,12 @@ def test_a_study_with_batteries_is_calibrated():
 
 
 def test_a_day_that_more_supply_makes_worse_is_reported():
-    """It is whole from 23.33 to 25 MW and then again from 26.67, as the small store's turn comes sooner."""
-    stores = rows(STORE, ("small", "A", 20, 30, 1.0), ("large", "A", 50, 100, 1.0))
+    """It is whole with 7.5 MW. With a little more, the stores take other turns, and it is short again up to 10 MW."""
+    stores = rows(STORE, ("a", "A", 20, 50, 1.0), ("b", "A", 50, 80, 1.0), ("c", "A", 30, 40, 1.0))
     links = rows("link from_zone to_zone forward_mw reverse_mw tie", ("tie", "B", "A", 90, 90, "T"))
     settings = {"simulation": {"years": 500}, "calibration": {"conditions": "none"}}
-    load = hourly(A=[150, 170, 180], B=[0, 0, 0])
+    load = hourly(A=[130, 110, 160, 190], B=[0, 0, 0, 0])
     result = studied(make_case(load, firm(A=100, B=100), settings=settings, links=links, storage=stores))
     error_mw = result.tables["search_check"]["error_mw"].max()
-    assert result.summary["total_mw"] == pytest.approx(26.667, abs=0.002)
-    assert 26.667 - 23.333 <= error_mw < 4
+    assert result.summary["total_mw"] - 7.5 <= error_mw < 3
     assert any(f"within {error_mw:.2f} MW" in warning for warning in result.summary["warnings"])
