@@ -73,7 +73,7 @@ def twenty_shared_stores(case: Path) -> list[object]:
     return _add_stores(case, _largest_zones(case), shared=True)
 
 
-def _hydro_as_reservoirs(case: Path, hours: float, inflow_share: float) -> list[object]:
+def hydro_as_reservoirs(case: Path, hours: float, inflow_share: float) -> list[object]:
     """The zone with the most hydro gets thirty reservoirs in its place, which hold `hours` at full power."""
     units = pd.read_csv(case / "units.csv")
     hydro = units[units["category"].str.contains("hydro", case=False, na=False)]
@@ -88,12 +88,7 @@ def _hydro_as_reservoirs(case: Path, hours: float, inflow_share: float) -> list[
 
 
 def ample_reservoirs(case: Path) -> list[object]:
-    return _hydro_as_reservoirs(case, 2500, 0.5)
-
-
-def scarce_reservoirs(case: Path) -> list[object]:
-    """Water binds. It is run only when asked for, and is best given `--years 500`."""
-    return _hydro_as_reservoirs(case, 1500, 0.35)
+    return hydro_as_reservoirs(case, 2500, 0.5)
 
 
 def twenty_stores_at_home(case: Path) -> list[object]:
@@ -110,7 +105,6 @@ VARIANTS: dict[str, Callable[[Path], list[object]]] = {
         twenty_stores_at_home,
         twenty_shared_stores,
         ample_reservoirs,
-        scarce_reservoirs,
         eight_ties,
         ten_times_the_units,
         ten_times_the_years,
@@ -144,8 +138,7 @@ def _ratios(costs: list[Cost], bases: list[Cost]) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", nargs="?", type=Path, default=example_path(DEFAULT_EXAMPLE))
-    usual = [name for name in VARIANTS if name != "scarce_reservoirs"]
-    parser.add_argument("--only", nargs="+", choices=VARIANTS, default=usual)
+    parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
     parser.add_argument("--years", type=int, help="in place of the case's, except for ten_times_the_years")
     parser.add_argument("--repeats", type=int, default=1)
     options = parser.parse_args()

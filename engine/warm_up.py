@@ -12,17 +12,15 @@ from tiebenefits.engine.system.model import System
 
 
 def _compile(system: System, backward: bool) -> None:
-    none, adjustment = np.zeros(0, np.int64), system.no_adjustment
-    narrow = none.astype(np.int32)
-    empty = Sample.of(
-        system, range(0), Records(narrow, narrow, none, none, none, narrow.reshape(0, system.outage_columns))
-    )
+    adjustment, one, hour = system.no_adjustment, np.ones(1, np.int64), np.zeros(1, np.int32)
+    ample, outage = one * system.stores.reservoir.all(), np.zeros((1, system.outage_columns), np.int32)
+    sample = Sample.of(system, range(1), Records(hour, hour, one, one, ample, outage))
     first_uses: list[Callable[[], object]] = [
         lambda: draw(system, adjustment, 0, range(1)),
-        lambda: evaluate.critical_mw(system, empty, adjustment),
-        lambda: evaluate.lost_in_states(system, empty, adjustment, none),
-        lambda: evaluate.lost_areas(system, empty, adjustment),
-        lambda: evaluate.shortfalls(system, empty, adjustment),
+        lambda: evaluate.critical_mw(system, sample, adjustment),
+        lambda: evaluate.lost_in_states(system, sample, adjustment, one),
+        lambda: evaluate.lost_areas(system, sample, adjustment),
+        lambda: evaluate.shortfalls(system, sample, adjustment),
     ]
     for use in reversed(first_uses) if backward else first_uses:
         use()

@@ -60,7 +60,16 @@ def built_problems(case: Case) -> Iterator[Problem]:
 
 
 def change_warnings(case: Case) -> Iterator[Problem]:
-    """A new link beside one that an interface limits is usually meant to be in that interface too."""
+    """Conditions do not follow the project, and a new link beside a limited one is usually meant to be limited too."""
+    conditions, units = case["limit_conditions"], case["project_units"]
+    retired = units["unit"].isin(conditions["unit"]) & (units["capacity_mw"] == 0)
+    message = (
+        "is retired, but its limit_conditions still hold only while it is out. Lower those limits in the project too"
+    )
+    yield from in_cells(case, "project_units", retired, "unit", message)
+    for kind in ("link", "interface"):
+        changed = case[f"project_{kind}s"][kind].isin(conditions[kind])
+        yield from in_cells(case, f"project_{kind}s", changed, kind, "keeps its limit_conditions with the project")
     links, members = case["links"], set(case["interface_links"]["link"])
     limited = {frozenset((row.from_zone, row.to_zone)) for row in links.itertuples() if row.link in members}
     placed = set(case["project_interface_links"]["link"])

@@ -13,6 +13,7 @@ from tiebenefits.data import example_path
 from tiebenefits.engine import evaluate, sample_size
 from tiebenefits.engine.kernels.screen import Records
 from tiebenefits.engine.sample import Sample, draw, hourly_outages
+from tiebenefits.engine.store_use import season_warnings
 from tiebenefits.engine.study.sample_range import with_ties_closed
 from tiebenefits.engine.system.build import build_system
 from tiebenefits.flows import api
@@ -186,6 +187,25 @@ def test_an_area_of_shared_stores_alone_is_calibrated_as_one_of_units_is():
         pd.testing.assert_frame_equal(found.tables[table], expected.tables[table], atol=1e-6)
     delivered = found.tables["store_use"]["own_area_mwh"].sum()
     assert 0.5 * case["load"]["B"].sum() < delivered < case["load"]["B"].sum()
+
+
+def test_each_weather_year_starts_afresh_and_a_season_says_that_it_spares_the_water():
+    load = hourly("2021-09-30", A=np.tile([130, 100], 48), B=np.full(96, 100))
+    load = load.assign(weather_year=np.repeat(["dry", "wet"], 48))
+    case = make_case(
+        load,
+        firm(A=100, B=100),
+        settings={"simulation": {"years": 500}, "calibration": {"conditions": "none"}},
+        links=TIE,
+        weather_years=rows("weather_year weight", ("dry", 0.25), ("wet", 0.75)),
+        profiles=load[["timestamp", "weather_year"]].assign(rain=np.repeat([0.0, 1.0], 48)),
+        storage=shared(
+            ("lake", "B", 30, 6000, 1.0), charge_mw=0, initial_fraction=0.1, inflow_mw=15, inflow_profile="rain"
+        ),
+    )
+    assert assessed(case)["eue_mwh"]["A"] == pytest.approx(0.25 * (24 * 30 - 600))
+    assert "30 MW of shared reservoirs may hold more" in season_warnings(case)[0]
+    assert season_warnings(case.with_tables(storage=case["storage"].assign(initial_fraction=1.0))) == []
 
 
 def test_results_depend_on_neither_workers_nor_row_order():
