@@ -6,6 +6,7 @@ import numpy as np
 
 from tiebenefits.engine import evaluate
 from tiebenefits.engine.kernels.screen import Records
+from tiebenefits.engine.limited_by.hours import examine_hours
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import Sample, draw
 from tiebenefits.engine.system.model import System
@@ -22,6 +23,9 @@ def _compile(system: System, backward: bool) -> None:
         lambda: evaluate.lost_areas(system, sample, adjustment),
         lambda: evaluate.shortfalls(system, sample, adjustment),
     ]
+    if system.ties:
+        none_out = np.zeros((len(system.calendar.day_month), len(system.topology.link_from)), bool)
+        first_uses.append(lambda: examine_hours(system, sample, adjustment, none_out, 0))
     for use in reversed(first_uses) if backward else first_uses:
         use()
 

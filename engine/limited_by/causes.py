@@ -59,9 +59,14 @@ class Causes:
         total = sum(priced.values())
         return {cause: price / total for cause, price in priced.items()}
 
-    def binding_interfaces(self, line: Marks) -> set[str]:
-        limits = (self._limits[limit] for limit in np.flatnonzero(self.pricing.with_first_call(line).limit))
-        return {name for kind, name, _ in limits if kind == "interface"}
+    def binding_interfaces(self, line: Marks) -> list[tuple[str, str]]:
+        """Each with its direction."""
+        prices = self.pricing.with_first_call(line).limit
+        return [
+            (self._limits[limit][1], "forward" if prices[limit] > 0 else "reverse")
+            for limit in np.flatnonzero(prices)
+            if self._limits[limit][0] == "interface"
+        ]
 
     def rests_on_low_stores(self, line: Marks) -> bool:
         """Whether a store that could have served the study area's short zones gave less than its power."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tiebenefits.engine.draws import Draws
-from tiebenefits.engine.kernels.arrays import Flags
+from tiebenefits.engine.kernels.arrays import Flags, Floats
 from tiebenefits.engine.limited_by.causes import Cause, Causes
 from tiebenefits.engine.limited_by.deliverable import far_areas, neighbours
 from tiebenefits.engine.limited_by.hours import Hours, examine_hours
@@ -52,7 +52,7 @@ def limit_tables(case: Case, draws: Draws, zone_mw: Sequence[float]) -> tuple[di
     }
     return tables, {
         "summary": _summary(shares) | {"help_duration_years": curve_years},
-        "binding_interfaces": sorted({name for line in marks for name in causes.binding_interfaces(line)}),
+        "binding_interfaces": _binding_interfaces(causes, marks, weight),
         "warnings": _warnings(causes, short),
     }
 
@@ -76,6 +76,15 @@ def _summary(shares: dict[Cause, float]) -> dict[str, Any]:
     own = [cause for cause in shares if cause.own]
     names = {_GROUPS[kind]: sorted({one.name for one in own if one.kind == kind}) for kind in ("link", "interface")}
     return {"limited_by": limited_by, "own_bottleneck": {"share": math.fsum(shares[one] for one in own), **names}}
+
+
+def _binding_interfaces(causes: Causes, marks: Marks, weight: Floats) -> dict[str, str]:
+    """In order of name, each with the direction in which it binds in more of the short hours."""
+    hours: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for line, expected in zip(marks, weight, strict=True):
+        for name, way in causes.binding_interfaces(line):
+            hours[name][way] += expected
+    return {name: max(sorted(hours[name]), key=hours[name].__getitem__) for name in sorted(hours)}
 
 
 def _duration_curves(system: System, hours: Hours) -> pd.DataFrame:

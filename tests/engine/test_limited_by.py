@@ -68,8 +68,18 @@ def test_a_neighbour_behind_its_own_interface_is_limited_by_that_interface():
     found = Found(steady({"A": -100, "B1": 5, "B2": 900}, *links, **interface("Inner", 40, "B2-B1")))
     assert found.shares == {("Inner", "full"): 1}
     assert found.summary["own_bottleneck"] == {"share": 0.0, "links": [], "interfaces": []}
-    assert found.values["binding_interfaces"] == ["Inner"]
+    assert found.values["binding_interfaces"] == {"Inner": "forward"}
     assert set(found.curves["deliverable_mw"]) == {45}
+
+
+def test_an_interface_that_binds_only_with_other_ties_out_is_listed_with_its_direction():
+    limit = {
+        "interfaces": rows("interface reverse_mw", ("Export", 40)),
+        "interface_links": rows("interface link sign", ("Export", "B-A", -1)),
+    }
+    found = Found(steady({"A": -100, "B": 900, "C": 900}, tie("B", "A", 500), tie("C", "A", 500), **limit))
+    assert found.table.empty
+    assert found.values["binding_interfaces"] == {"Export": "reverse"}
 
 
 def test_the_study_areas_own_bottleneck():
@@ -201,7 +211,9 @@ def test_shares_sum_to_one_whatever_the_order_of_rows_and_names_and_the_workers(
     assert {(new.get(name, name), cause): share for (name, cause), share in found.shares.items()} == {
         (row.name, row.cause): row.share for row in other.table.itertuples()
     }
-    assert other.values["binding_interfaces"] == sorted(map(new.get, found.values["binding_interfaces"]))
+    assert other.values["binding_interfaces"] == {
+        new[name]: way for name, way in found.values["binding_interfaces"].items()
+    }
     pd.testing.assert_frame_equal(other.curves, found.curves, atol=1e-3)
     monkeypatch.setattr(hours, "_MOST_VALUES", 1)
     monkeypatch.setattr(short_hours, "_USUAL_ROOM", 1)

@@ -75,15 +75,16 @@ class Looked(Trial):
 @pytest.mark.parametrize("seed", [2 * seed + 3 for seed in SEEDS[: len(SEEDS) // 2]])
 def test_prices_are_in_proportion_to_what_a_wider_limit_saves_under_the_whole_rule(seed):
     trial = Looked(seed)
-    for hour, place in trial.short_hours()[:2]:
+    plain = [one for one in trial.short_hours() if not trial.causes.rests_on_uneven_exchange(trial.marks[one[1]])]
+    assert plain
+    for hour, place in plain[:2]:
         line, network, first_step = trial.marks[place], trial.whole(hour), trial.first_step(hour)
         prices = np.abs(trial.causes.pricing.of(line).limit)
         networks = [network, *(trial.widened(network, [limit]) for limit in range(len(prices)))]
         short = [sum(map(one.shared(*first_step).get, trial.own)) for one in networks]
         saved = (short[0] - np.array(short[1:])) / STEP_MW
-        if not trial.causes.rests_on_uneven_exchange(line):
-            assert (saved > 0.01).tolist() == (prices > 0).tolist()
-            np.testing.assert_allclose(saved * prices.max(), prices * saved.max(), atol=0.01)
+        assert (saved > 0.01).tolist() == (prices > 0).tolist()
+        np.testing.assert_allclose(saved * prices.max(), prices * saved.max(), atol=0.01)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
