@@ -18,6 +18,7 @@ from tiebenefits.tasks.runtime.store import Artifact
 from tiebenefits.tasks.study import stages
 from tiebenefits.tasks.study.assumptions import Model, model_of
 from tiebenefits.tasks.study.display import headline_tables
+from tiebenefits.tasks.study.limited_by import what_limits_help
 from tiebenefits.tasks.study.outages import Outages, outages_of
 from tiebenefits.tasks.study.result import Study, study_result
 
@@ -63,7 +64,10 @@ def whole_study(case: Case, pool: Pool) -> tuple[Study, list[Artifact], dict[Sea
     model = model_of(case)
     annual = precise_study(case, model, pool)
     # What describes the annual study but is no input to it. The result gets these tasks' tables.
-    details = [stages.calibrated_reliability(annual.outages, annual.calibration)]
+    details = [
+        stages.calibrated_reliability(annual.outages, annual.calibration),
+        what_limits_help(annual.outages, annual.calibration),
+    ]
     seasonal = {}
     for season in seasons(case):
         with labelled(season.name):
@@ -84,6 +88,8 @@ def one_study(case: Case, model: Model, years: int, pool: Pool) -> Study:
 
 def calibrated(model: Model, years: int, pool: Pool) -> tuple[Outages, Artifact]:
     """The outages of the model with the proxy units that it needs, and the adjustments that bring it to the target."""
+    if model.has_shared_stores:
+        stages.check_size(model, years, pool)
     pilot = stages.estimate_adjustments(model, min(years, MOST_PILOT_YEARS), pool)
     model = model.with_proxies(pilot.values["proxies"])
     outages = outages_of(model, years, pilot, pilot.values["needed"], pool)

@@ -14,9 +14,11 @@ from tiebenefits.engine.kernels.dispatch import (
 )
 from tiebenefits.engine.kernels.idle_stores import advance, charge_if_free, pass_hour, recharging
 from tiebenefits.engine.kernels.jit import inlined, kernel
+from tiebenefits.engine.kernels.kept_hours import keep_hour, keep_offers, may_skip
 from tiebenefits.engine.kernels.reading import ALL_TIES, counted_areas, hour_of, read_row, read_worst, restart_each_year
 from tiebenefits.engine.kernels.sharing import BY_ZONE
 from tiebenefits.engine.kernels.storage import operate
+from tiebenefits.engine.kernels.store_use import Use, note_use
 
 
 @kernel
@@ -46,12 +48,19 @@ def _dispatch(solver: Solver, now: Hour, given: Given, stores: Stores, charge: C
     in_deficit = serve_each_alone(solver, now)
     serve_together(solver, now, BY_ZONE)
     for area in range(network(solver)):
-        operate(solver, now, given, stores, charge, area, in_deficit >> area & 1 == 1, row, BY_ZONE)
+        operate(solver, now, given, stores, charge, area, in_deficit >> area & 1 == 1, row, BY_ZONE, False)
 
 
 @kernel
 def find_shortfalls(
-    solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, row_areas: Integers, shortfall: Floats
+    solver: Solver,
+    now: Hour,
+    given: Given,
+    stores: Stores,
+    charge: Charge,
+    use: Use,
+    row_areas: Integers,
+    shortfall: Floats,
 ) -> None:
     """Set the areas that are short in each row, and each zone's MW in the short rows, packed from the top in order."""
     rows, written = given.rows, 0
@@ -64,7 +73,7 @@ def find_shortfalls(
             previous = hour_of(rows, first)
             if stop - first > 1 and not recharging(stores, charge):
                 read_worst(solver, now, given, occasion)
-                if surely_helped(solver, now):
+                if may_skip(solver, now, use.kept) or (not use.kept.before_help and surely_helped(solver, now)):
                     pass_hour(stores, charge, previous)
                     continue
             for row in range(first, stop):
@@ -72,10 +81,16 @@ def find_shortfalls(
                 if row > first:
                     advance(stores, given.calendar, charge, previous, hour_of(rows, row))
                 previous = hour_of(rows, row)
-                if charge_if_free(solver, now, given, stores, charge, row):
+                if may_skip(solver, now, use.kept):
                     continue
+                if not use.kept.before_help and charge_if_free(solver, now, given, stores, charge, row):
+                    continue
+                keep_offers(given, stores, charge, use.kept, occasion, row)
                 _dispatch(solver, now, given, stores, charge, row)
+                keep_hour(solver, now, use.kept, row)
                 row_areas[row] = short_areas(solver, now.short)
+                if len(use.by_store) > 0:
+                    note_use(given, stores, charge, use, solver.zone_area, occasion, row, row_areas[row])
                 if row_areas[row] != 0:
                     for zone in range(shortfall.shape[1]):
                         shortfall[written, zone] = now.short[zone]
