@@ -45,16 +45,17 @@ def _tick(value: float, _: float) -> str:
 
 
 def line_chart(
-    series: Sequence[Series], x_label: str, y_label: str, caption: str = "", *, log_y: bool = False
+    series: Sequence[Series], x_label: str, y_label: str, caption: str = "", *, log_y: bool = False, zero: bool = False
 ) -> Figure:
-    """Lines and points on shared axes. Points that cannot be drawn, such as zero on a log scale, are left out."""
-    return Figure(partial(_lines, series, x_label, y_label, log_y), f"{y_label} against {x_label}", caption)
+    """Lines and points on shared axes. `zero` takes them to the origin. What a log scale cannot show is left out."""
+    return Figure(partial(_lines, series, x_label, y_label, log_y, zero), f"{y_label} against {x_label}", caption)
 
 
-def _lines(series: Sequence[Series], x_label: str, y_label: str, log_y: bool, canvas: "Canvas") -> None:
+def _lines(series: Sequence[Series], x_label: str, y_label: str, log_y: bool, zero: bool, canvas: "Canvas") -> None:
     inks = [one.colour or colour(index) for index, one in enumerate(series)]
     key = {one.name: ink for one, ink in zip(series, inks, strict=True) if one.name and len(series) > 1}
     axes = canvas.start(290, key, left=80, right=40)
+    axes.update_datalim([(0, 0)] * zero)
     for one, ink in zip(series, inks, strict=True):
         x, y = np.asarray(one.x, dtype=float), np.asarray(one.y, dtype=float)
         kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & ((y > 0) | (not log_y))).tolist()

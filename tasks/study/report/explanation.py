@@ -46,7 +46,7 @@ def _mw(value: float, sign: str = "+") -> str:
 
 def _interval(effect: Effect) -> str:
     low, high = (_mw(effect["total_mw"] + side * Z_95 * _error(effect)) for side in (-1, 1))
-    return f"95% interval {low} to {high}" if low != high else ""
+    return f"95% interval of the change: {low} to {high} MW" if low != high else ""
 
 
 def _verdict(effect: Effect) -> str:
@@ -80,7 +80,10 @@ def _change_sentences(summary: Summary) -> list[str]:
     if abs(change["total_mw"]) < 0.05:
         first = f"The total is unchanged from {earlier}."
     else:
-        first = f"The total is {_mw(abs(change['total_mw']), '')} MW {'above' if change['total_mw'] > 0 else 'below'} "
+        # Readers subtract the two totals as they are shown.
+        size = abs(change["total_mw"])
+        size = size if size < 11 else abs(round(since["total_mw"] + change["total_mw"]) - round(since["total_mw"]))
+        first = f"The total is {_mw(size, '')} MW {'above' if change['total_mw'] > 0 else 'below'} "
         first += earlier + ("" if _is_clear(change) else ", which is within sampling error")
         first += f" ({interval})." if (interval := _interval(change)) else "."
     clear = {name: effect for name, effect in causes.items() if _is_clear(effect)}
@@ -199,6 +202,8 @@ def sensitivities(material: Material) -> Blocks:
         "say. Effects need not add up, nor grow in proportion to the step. Of 20 steps with no real effect, about one "
         "will seem to be beyond sampling error."
     ]
+    if material.case.settings.calibration.conditions != "none":
+        blocks.append("Calibration offsets most of a step in an adjusted area's load, so expect little from those.")
     if found := _with_results(steps):
         frame = pd.DataFrame([{"label": name, **one, "verdict": _verdict(one)} for name, one in found.items()])
         drawn = frame.head(_MAX_BARS)

@@ -29,6 +29,7 @@ _CAUSES = {
 }
 _MAX_NAMED = 3
 _MAX_BARS = 15
+_LEAST_PERCENT = 0.1
 _CURVES_PER_CHART = 4
 _TOLERANCE_MW = 0.5
 
@@ -102,21 +103,18 @@ def _shares(material: Material) -> Blocks:
         for kind, name, share in found
     ]
     frame = pd.DataFrame(rows, columns=["name", "kind", "why", "percent"])
-    drawn = frame.head(_MAX_BARS)
-    caption = f"The {_MAX_BARS} largest of {len(frame)} limits." * (len(frame) > _MAX_BARS)
-    columns = [
-        Column("name", "Limit"),
-        Column("kind"),
-        Column("why"),
-        Column("percent", "Share of the hours, %", ".1f"),
-    ]
+    visible = frame["percent"] >= _LEAST_PERCENT
+    frame["shown"] = frame["percent"].map("{:.1f}".format).where(visible, f"under {_LEAST_PERCENT}")
+    drawn = frame[visible].head(_MAX_BARS)
+    caption = f"The {len(drawn)} largest of {len(frame)} limits." * (len(drawn) < len(frame))
+    columns: list[Column | str] = [Column("name", "Limit"), Column("shown", "Share, %", align="right"), "kind", "why"]
     return [
         f"These are the hours in which {material.subject} is still short with all ties in. An hour with several limits "
         "is shared among them, so the shares sum to 100%. They are counted in the simulated years and have no standard "
         "error, so read little into small differences. A share says how often a limit holds, not what lifting it is "
         "worth.",
         bar_chart(list(drawn["name"]), drawn["percent"], "Share of the hours, %", caption, groups=list(drawn["kind"])),
-        Table(frame, columns, total={"name": "Total", "percent": frame["percent"].sum()}),
+        Table(frame, columns, total={"name": "Total", "shown": f"{frame['percent'].sum():.1f}"}),
     ]
 
 
@@ -145,14 +143,15 @@ def _deliverable(material: Material) -> Blocks:
         Column("median_mw", "Median it could deliver, MW", WHOLE),
         Column("value_mw", "Tie benefits, MW", WHOLE),
     ]
+    step = table["share_of_hours"].diff().max()
     years = material.summary.get("help_duration_years")
     sample = f", in the first {years:,} simulated years" if years and years < material.summary.get("years", 0) else ""
     return [
         f"These are the hours in which {material.subject} would be short alone{sample}. Where a neighbour's curve runs "
-        "along its dashed line, its ties hold it back. Where the curve falls away, something else does: its own "
+        "along its dashed line, its ties hold it back. Where the curve lies below, something else does: its own "
         "supply, an interface, or a tie that is out.",
         *(_curves(material, curves[at : at + _CURVES_PER_CHART]) for at in range(0, len(curves), _CURVES_PER_CHART)),
-        Table(pd.DataFrame(rows), columns, "Read from the curves"),
+        Table(pd.DataFrame(rows), columns, f"Read from the curves, in steps of {step:.0%} of the hours"),
     ]
 
 
@@ -173,4 +172,4 @@ def _curves(material: Material, curves: list[tuple[str, pd.DataFrame]]) -> Figur
         for name, column, style in ((area, "deliverable_mw", "line"), ("", "tie_limit_mw", "dashed"))
     ]
     x_label = "Share of the hours in which it could deliver at least this much, %"
-    return line_chart(series, x_label, "MW (dashed: its ties' limit)")
+    return line_chart(series, x_label, "MW (dashed: its ties' limit)", zero=True)

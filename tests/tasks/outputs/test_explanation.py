@@ -27,7 +27,7 @@ def changed(change_mw, se_mw, **groups):
 def test_the_report_opens_with_the_change_then_the_limits_then_the_steps(explained):
     change, causes, reasons, limits, steps = explained.report.findings
     assert "63 MW below" in change
-    assert change.endswith("which is within sampling error (95% interval −143 to +17).")
+    assert change.endswith("which is within sampling error (95% interval of the change: −143 to +17 MW).")
     assert "links (+85 MW) and load (Home) (−60 MW). No other edits" in causes
     assert "−90 MW, which is sampling and not a cause" in causes
     assert "no more to spare (60% of those hours), ties are full or out (30%)" in reasons
@@ -46,7 +46,7 @@ def test_a_part_shows_only_when_its_data_is_there(explained):
     ("summary", "words"),
     [
         (changed(0, 0), 'unchanged from the 1,000 MW of the earlier study "2029". No input of the system was edited.'),
-        (changed(30, 5, units=(30, 5)), '"2029" (95% interval +20 to +40). The only edits were to units.'),
+        (changed(30, 5, units=(30, 5)), "change: +20 to +40 MW). The only edits were to units."),
         (changed(9, 8, units=(5, 5), links=(4, 5)), "No group of edits moved it by more than sampling error."),
         (changed(90, 20, sampling=(90, 20)), "No input of the system was edited. A new seed"),
         (changed(-3, None, imports=(-3, None)), '3.0 MW below the 1,000 MW of the earlier study "2029". The only'),
@@ -55,6 +55,12 @@ def test_a_part_shows_only_when_its_data_is_there(explained):
 def test_a_change_is_worded_by_what_sampling_error_allows(summary, words):
     assert words in " ".join(plain_sentences(summary))
     assert changes_section(summary, {}).blocks
+
+
+def test_the_change_in_a_sentence_is_the_difference_of_the_totals_as_shown():
+    summary = changed(-185.4, 19, links=(-185.4, 19))
+    summary["since"]["total_mw"] = 3217.6
+    assert "186 MW below the 3,218 MW" in plain_sentences(summary)[0]
 
 
 def test_limits_that_are_no_neighbours_are_not_put_down_to_one():
