@@ -8,17 +8,8 @@ import pandas as pd
 
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.outputs.folder import Result
-from tiebenefits.tasks.outputs.report import (
-    Block,
-    Bullets,
-    Column,
-    Headline,
-    Report,
-    Section,
-    Table,
-    bar_chart,
-    estimate,
-)
+from tiebenefits.tasks.outputs.report import Block, Bullets, Column, Headline, Report, Section, Table, estimate
+from tiebenefits.tasks.outputs.report.charts import bar_chart
 from tiebenefits.tasks.outputs.terminal import show_result
 from tiebenefits.tasks.study.report.system import calibration_table
 

@@ -7,19 +7,8 @@ import pandas as pd
 
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.project.timeline import project_settings
-from tiebenefits.tasks.outputs.report import (
-    Block,
-    Bullets,
-    Column,
-    Headline,
-    Report,
-    Section,
-    Series,
-    Table,
-    bar_chart,
-    estimate,
-    line_chart,
-)
+from tiebenefits.tasks.outputs.report import Block, Bullets, Column, Headline, Report, Section, Table, estimate
+from tiebenefits.tasks.outputs.report.charts import Series, bar_chart, line_chart
 from tiebenefits.tasks.project.display import benefit_columns, dollars, headline_tables, not_run
 from tiebenefits.tasks.project.report_steps import tcc_section
 

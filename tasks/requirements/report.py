@@ -6,20 +6,8 @@ from typing import Any
 import pandas as pd
 
 from tiebenefits.schemas.case import Case
-from tiebenefits.tasks.outputs.report import (
-    Block,
-    Column,
-    Formula,
-    Headline,
-    Report,
-    Section,
-    Series,
-    Table,
-    bar_chart,
-    estimate,
-    line_chart,
-    number,
-)
+from tiebenefits.tasks.outputs.report import Block, Column, Formula, Headline, Report, Section, Table, estimate, number
+from tiebenefits.tasks.outputs.report.charts import Series, bar_chart, line_chart
 from tiebenefits.tasks.requirements.display import headline_tables, mw, reserves_headline
 
 Tables = Mapping[str, pd.DataFrame]

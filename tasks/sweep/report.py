@@ -8,18 +8,8 @@ import pandas as pd
 
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.outputs.folder import Result
-from tiebenefits.tasks.outputs.report import (
-    Block,
-    Bullets,
-    Column,
-    Figure,
-    Report,
-    Section,
-    Series,
-    Table,
-    line_chart,
-    number,
-)
+from tiebenefits.tasks.outputs.report import Block, Bullets, Column, Figure, Report, Section, Table, number
+from tiebenefits.tasks.outputs.report.charts import Series, line_chart
 from tiebenefits.tasks.outputs.terminal import show_result
 
 _COLUMNS_AT_ONCE = 5

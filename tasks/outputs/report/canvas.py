@@ -4,7 +4,8 @@ import html
 import io
 import re
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 from urllib.parse import quote, unquote
 
@@ -75,16 +76,20 @@ class Canvas:
         self.axes.add_collection(LineCollection(paths, urls=self.hover(hover), **style))
 
     def hover(self, texts: Sequence[str]) -> Any:
-        """matplotlib has no tooltips, so they travel as links until `to_svg`."""
+        """matplotlib has no tooltips, so they travel as links until `_svg`."""
         return [quote(printable(text)) for text in texts] or None
 
 
-def to_svg(figure: Figure, name: str) -> str:
-    """An `svg` element that serves in a page and as a file. `name` keeps its ids apart from other charts'."""
+def drawn_later(draw: Callable[[Canvas], None], description: str, caption: str) -> Figure:
+    """`description` is for those who cannot see the chart."""
+    return Figure(partial(_svg, draw, description), caption)
+
+
+def _svg(draw: Callable[[Canvas], None], description: str, name: str) -> str:
+    """An element that serves both in a page and as a file."""
     out = io.StringIO()
     with _DRAWING, matplotlib.rc_context(_STYLE | {"svg.hashsalt": name}):
-        canvas = Canvas()
-        figure.draw(canvas)
+        draw(canvas := Canvas())
         unstamped = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         renderer = _Renderer(WIDTH, canvas.figure.bbox.height, out, metadata=unstamped)
         canvas.figure.draw(renderer)
@@ -94,4 +99,4 @@ def to_svg(figure: Figure, name: str) -> str:
     body = re.sub(
         r'<a xlink:href="([^"]*)"[^>]*>', lambda link: f"<g><title>{html.escape(unquote(link[1]))}</title>", body
     )
-    return f'<svg role="img" aria-label="{html.escape(printable(figure.description))}"' + re.sub(r"\s*\n\s*", " ", body)
+    return f'<svg role="img" aria-label="{html.escape(printable(description))}"' + re.sub(r"\s*\n\s*", " ", body)

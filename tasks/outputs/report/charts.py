@@ -3,19 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from tiebenefits.engine.confidence import Z_95
+from tiebenefits.tasks.outputs.report.canvas import Canvas, drawn_later
 from tiebenefits.tasks.outputs.report.formatting import number
 from tiebenefits.tasks.outputs.report.model import Figure
 from tiebenefits.tasks.outputs.report.style import GREY, INK, PALE, colour, text_width, wrapped
-
-if TYPE_CHECKING:
-    from tiebenefits.tasks.outputs.report.canvas import Canvas
 
 _EFFECTS = {"Raises it": colour(0), "Lowers it": colour(1), "Within sampling error": PALE, "Sampling": GREY}
 # Each with the share of the largest value that it goes up to. The steps widen, so that small risks stay visible.
@@ -48,10 +46,10 @@ def line_chart(
     series: Sequence[Series], x_label: str, y_label: str, caption: str = "", *, log_y: bool = False, zero: bool = False
 ) -> Figure:
     """Lines and points on shared axes. `zero` takes them to the origin. What a log scale cannot show is left out."""
-    return Figure(partial(_lines, series, x_label, y_label, log_y, zero), f"{y_label} against {x_label}", caption)
+    return drawn_later(partial(_lines, series, x_label, y_label, log_y, zero), f"{y_label} against {x_label}", caption)
 
 
-def _lines(series: Sequence[Series], x_label: str, y_label: str, log_y: bool, zero: bool, canvas: "Canvas") -> None:
+def _lines(series: Sequence[Series], x_label: str, y_label: str, log_y: bool, zero: bool, canvas: Canvas) -> None:
     inks = [one.colour or colour(index) for index, one in enumerate(series)]
     key = {one.name: ink for one, ink in zip(series, inks, strict=True) if one.name and len(series) > 1}
     axes = canvas.start(290, key, left=80, right=40)
@@ -80,7 +78,7 @@ def _lines(series: Sequence[Series], x_label: str, y_label: str, log_y: bool, ze
     axes.grid()
 
 
-def _rows(canvas: "Canvas", names: Sequence[str], key: Mapping[str, str], notes: Sequence[str], pitch: int) -> None:
+def _rows(canvas: Canvas, names: Sequence[str], key: Mapping[str, str], notes: Sequence[str], pitch: int) -> None:
     """Start a chart whose y is the row's number, with its name on the left and its note on the right."""
     labels = [wrapped(str(name), 300, 3) for name in names]
     left = 14 + max((text_width(line) for lines in labels for line in lines), default=0)
@@ -97,7 +95,7 @@ def _rows(canvas: "Canvas", names: Sequence[str], key: Mapping[str, str], notes:
         write(1 + (right - 4) / axes.bbox.width, row, note)
 
 
-def draw_bars(bars: pd.DataFrame, key: Mapping[str, str], x_label: str, canvas: "Canvas") -> None:
+def draw_bars(bars: pd.DataFrame, key: Mapping[str, str], x_label: str, canvas: Canvas) -> None:
     """`bars` has name, note, ink, start, end and se, and may have `room`: the end of a pale bar behind."""
     used = {name: ink for name, ink in key.items() if ink in set(bars["ink"])}
     _rows(canvas, list(bars["name"]), used, list(bars["note"]), 26)
@@ -134,7 +132,7 @@ def bar_chart(
     """One horizontal bar for each name, with its 95% interval if `se` is given and a colour for each of `groups`."""
     key = {group: colour(index) for index, group in enumerate(dict.fromkeys(groups))}
     bars = _bars(names, values, se).assign(ink=[key[group] for group in groups] or colour(0))
-    return Figure(partial(draw_bars, bars, key, x_label), x_label, caption)
+    return drawn_later(partial(draw_bars, bars, key, x_label), x_label, caption)
 
 
 def _effects(names: Sequence[str], values: ArrayLike, se: ArrayLike, sampling: ArrayLike = False) -> pd.DataFrame:
@@ -146,7 +144,7 @@ def _effects(names: Sequence[str], values: ArrayLike, se: ArrayLike, sampling: A
 def tornado(names: Sequence[str], values: ArrayLike, x_label: str, caption: str = "", *, se: ArrayLike) -> Figure:
     """Changes on either side of zero, largest first, with their 95% intervals."""
     bars = _effects(names, values, se).sort_values("end", key=abs, ascending=False, kind="stable")
-    return Figure(partial(draw_bars, bars, _EFFECTS, x_label), x_label, caption)
+    return drawn_later(partial(draw_bars, bars, _EFFECTS, x_label), x_label, caption)
 
 
 def waterfall(ends: tuple[str, str], first: float, steps: pd.DataFrame, x_label: str, caption: str = "") -> Figure:
@@ -155,10 +153,10 @@ def waterfall(ends: tuple[str, str], first: float, steps: pd.DataFrame, x_label:
     level = first + np.concatenate([[0], steps["end"].cumsum()])
     totals = _bars(ends, level[[0, -1]], None, ",.1f").assign(start=level[[0, -1]], ink=INK)
     bars = pd.concat([totals[:1], steps.assign(start=level[:-1], end=level[1:]), totals[1:]], ignore_index=True)
-    return Figure(partial(_waterfall, bars, x_label), f"{x_label}, from {ends[0]} to {ends[1]}", caption)
+    return drawn_later(partial(_waterfall, bars, x_label), f"{x_label}, from {ends[0]} to {ends[1]}", caption)
 
 
-def _waterfall(bars: pd.DataFrame, x_label: str, canvas: "Canvas") -> None:
+def _waterfall(bars: pd.DataFrame, x_label: str, canvas: Canvas) -> None:
     draw_bars(bars, _EFFECTS, x_label, canvas)
     level, row = bars["end"].to_numpy(), np.arange(len(bars))
     canvas.axes.vlines(level[:-1], row[:-1], row[1:], GREY, lw=0.8)
@@ -168,10 +166,10 @@ def _waterfall(bars: pd.DataFrame, x_label: str, canvas: "Canvas") -> None:
 
 def heat_map(grid: pd.DataFrame, x_label: str, value_label: str, caption: str = "") -> Figure:
     """A cell for each value of `grid`, labelled by its index and columns. Larger values are darker."""
-    return Figure(partial(_cells, grid, x_label, value_label), value_label, caption)
+    return drawn_later(partial(_cells, grid, x_label, value_label), value_label, caption)
 
 
-def _cells(grid: pd.DataFrame, x_label: str, value_label: str, canvas: "Canvas") -> None:
+def _cells(grid: pd.DataFrame, x_label: str, value_label: str, canvas: Canvas) -> None:
     values = _finite(grid).clip(0)
     tops, (row, column) = values.max(initial=0) * np.array(list(_SHADES.values())), values.nonzero()
     key = {f"up to {number(top, '.2g')}": shade for shade, top in zip(_SHADES, tops, strict=True) if top}

@@ -127,10 +127,9 @@ def _cell(column: Column, record: Mapping[Any, Any]) -> str:
 
 @dataclass(frozen=True)
 class Figure:
-    """A chart that is yet to be drawn. `draw` is given a `Canvas`, and `description` is for those who cannot see it."""
+    """A chart that is yet to be drawn. `svg` draws it, given a name that keeps its ids apart from other charts'."""
 
-    draw: Callable[[Any], None]
-    description: str
+    svg: Callable[[str], str]
     caption: str = ""
 
 

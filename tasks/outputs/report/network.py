@@ -3,18 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tiebenefits.tasks.outputs.report import layout
+from tiebenefits.tasks.outputs.report.canvas import Canvas, drawn_later
 from tiebenefits.tasks.outputs.report.charts import draw_bars
 from tiebenefits.tasks.outputs.report.model import Figure
 from tiebenefits.tasks.outputs.report.style import INK, WIDTH, colour, text_width, wrapped
-
-if TYPE_CHECKING:
-    from tiebenefits.tasks.outputs.report.canvas import Canvas
 
 MAX_DRAWN_ZONES = 500
 _MAX_BOXED_ZONES = 48
@@ -35,7 +33,7 @@ def tie_drawing(ties: pd.DataFrame, study_area: str, colours: Mapping[str, str])
     key = {f"{area}: {mw:,.0f} MW": colours[str(area)] for area, mw in areas.items()}
     caption = "Each tie's benefit (dark) within its import capability (pale)." + " Lines are 95% intervals." * any(se)
     draw = partial(draw_bars, bars.assign(room=room, se=se), key, "Tie benefits and import capability, MW")
-    return Figure(draw, f"Tie benefits of {study_area or 'the study area'} from each tie", caption)
+    return drawn_later(draw, f"Tie benefits of {study_area or 'the study area'} from each tie", caption)
 
 
 def zone_drawing(zones: pd.DataFrame, links: pd.DataFrame, colours: Mapping[str, str]) -> Figure:
@@ -45,11 +43,11 @@ def zone_drawing(zones: pd.DataFrame, links: pd.DataFrame, colours: Mapping[str,
     if numbers:
         caption += f"Heavy lines are ties: {'; '.join(f'({at}) {tie}' for tie, at in numbers.items())}. "
     draw = partial(_network, zones.sort_values(["area", "zone"], ignore_index=True), links, numbers, colours)
-    return Figure(draw, "Zones and links", caption + "Positions are not geographic.")
+    return drawn_later(draw, "Zones and links", caption + "Positions are not geographic.")
 
 
 def _network(
-    zones: pd.DataFrame, links: pd.DataFrame, numbers: Mapping[str, int], colours: Mapping[str, str], canvas: "Canvas"
+    zones: pd.DataFrame, links: pd.DataFrame, numbers: Mapping[str, int], colours: Mapping[str, str], canvas: Canvas
 ) -> None:
     index = {name: row for row, name in enumerate(zones["zone"])}
     ends = np.array([links[end].map(index) for end in ("from_zone", "to_zone")], dtype=np.intp).T.reshape(-1, 2)

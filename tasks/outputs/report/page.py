@@ -11,7 +11,6 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from tiebenefits.tasks.outputs.report.canvas import to_svg
 from tiebenefits.tasks.outputs.report.formatting import exact, left_to_right, printable
 from tiebenefits.tasks.outputs.report.model import Column, Figure, Report, Section, Table
 
@@ -27,7 +26,7 @@ def render_page(report: Report, summary: Mapping[str, Any], run: Mapping[str, An
         stem = _file_stem(titles)
         names = (f"{stem}-{count}.svg" if count > 1 else f"{stem}.svg" for count in itertools.count(1))
         name = next(name for name in names if name not in charts)
-        charts[name] = to_svg(figure, name)
+        charts[name] = figure.svg(name)
         return name, Markup(charts[name])
 
     sections = [*report.sections, *_record(run)]

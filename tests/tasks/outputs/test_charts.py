@@ -16,8 +16,9 @@ import pytest
 from tests.tasks.outputs.made_up import AWKWARD, made_up_case
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.outputs.folder import build_result, read_result, write_result
-from tiebenefits.tasks.outputs.report import Figure, Report, Section, Series, bar_chart, heat_map, line_chart, waterfall
-from tiebenefits.tasks.outputs.report.canvas import Canvas, to_svg
+from tiebenefits.tasks.outputs.report import Figure, Report, Section
+from tiebenefits.tasks.outputs.report.charts import Series, bar_chart, heat_map, line_chart, waterfall
+from tiebenefits.tasks.outputs.report.style import PALE, colour
 
 pytestmark = pytest.mark.filterwarnings("error")
 BARS = bar_chart(["a", "b"], [1, 2], "MW", se=[0.1, 0.2])
@@ -36,7 +37,7 @@ def hovered_boxes(drawing):
 
 
 def texts(figure):
-    return [node.text for node in ElementTree.fromstring(to_svg(figure, "chart")).iterfind(".//{*}text")]
+    return [node.text for node in ElementTree.fromstring(figure.svg("chart")).iterfind(".//{*}text")]
 
 
 def with_charts(*sections):
@@ -45,7 +46,7 @@ def with_charts(*sections):
 
 def test_points_are_drawn_where_the_axes_say():
     figure = line_chart([Series("s", [0, 400, 1000], [1, 0.1, 0.01], "points")], "x", "y", log_y=True)
-    chart = ElementTree.fromstring(to_svg(figure, "chart"))
+    chart = ElementTree.fromstring(figure.svg("chart"))
     ticks = {text.text: text.attrib for text in chart.iterfind(".//{*}text")}
     left, top, width, height = hovered_boxes(chart)["s: 400, 0.1"]
     assert left + width / 2 == pytest.approx(float(ticks["400"]["x"]))
@@ -55,9 +56,12 @@ def test_points_are_drawn_where_the_axes_say():
 def test_a_waterfall_leads_from_one_total_to_the_other():
     steps = pd.DataFrame({"name": ["up", "down"], "change": [30, -50], "se": [1, 40], "sampling": False})
     figure = waterfall(("Old", "New"), 100, steps, "MW")
-    figure.draw(canvas := Canvas())
-    bars = [(path.vertices[0, 0], path.vertices[1, 0]) for path in canvas.axes.collections[0].get_paths()]
-    assert bars == [(100, 100), (100, 130), (130, 80), (80, 80)]
+    chart = ElementTree.fromstring(figure.svg("chart"))
+    ticks = {text.text: text.get("x") for text in chart.iterfind(".//{*}text")}
+    for ink, ends in ((colour(0), [100, 130]), (PALE, [130, 80])):
+        (bar,) = (path for path in chart.iterfind(".//{*}path") if f"fill: {ink}" in path.get("style", ""))
+        x = np.array(re.findall(r"[ML] ([\d.]+)", bar.get("d"))[:2], dtype=float)
+        assert np.interp(x, [float(ticks["50"]), float(ticks["150"])], [50, 150]) == pytest.approx(ends)
     assert {"100.0", "+30.0", "−50.0", "80.0", "Raises it", "Within sampling error"} <= set(texts(figure))
 
 
@@ -66,7 +70,7 @@ def test_charts_survive_degenerate_data(values):
     figures = [line_chart([Series("s", values, values, "both")], "x", "y", log_y=log) for log in (False, True)]
     figures += [bar_chart(["a"] * len(values), values, "x"), heat_map(pd.DataFrame({"a": values}), "x", "v")]
     for figure in figures:
-        nodes = ElementTree.fromstring(to_svg(figure, "chart")).iter()
+        nodes = ElementTree.fromstring(figure.svg("chart")).iter()
         assert not re.search("nan|inf", " ".join(value for node in nodes for value in node.attrib.values()))
 
 
@@ -75,7 +79,7 @@ def test_names_in_any_script_stay_text():
     assert set(names) <= set(texts(bar_chart(names, np.ones(len(names)), "MW")))
     lines = line_chart([Series(name, [1], [1]) for name in names], names[4], "y")
     assert set(names) <= set(texts(lines))
-    assert set(hovered_boxes(ElementTree.fromstring(to_svg(lines, "chart")))) == {f"{name}: 1, 1" for name in names}
+    assert set(hovered_boxes(ElementTree.fromstring(lines.svg("chart")))) == {f"{name}: 1, 1" for name in names}
     assert "a b" in texts(bar_chart(["a\x07\nb"], [1], "MW"))
 
 
@@ -85,29 +89,29 @@ def test_long_names_that_differ_at_the_end_are_told_apart():
 
 
 def test_a_chart_is_the_same_in_any_style_and_thread_and_changes_no_setting():
-    plain = to_svg(BARS, "chart")
+    plain = BARS.svg("chart")
     with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "axes.facecolor": "red", "svg.id": "x"}):
         before = matplotlib.rcParams.copy()
         with ThreadPoolExecutor(3) as threads:
-            assert set(threads.map(to_svg, [BARS] * 3, ["chart"] * 3)) == {plain}
+            assert set(threads.map(BARS.svg, ["chart"] * 3)) == {plain}
         assert dict.items(matplotlib.rcParams) == dict.items(before)
 
 
 def test_first_use_is_silent_and_draws_the_same_with_nowhere_to_keep_a_cache(tmp_path):
     (tmp_path / "file").touch()
     code = (
-        "import sys; from tiebenefits.tasks.outputs.report import bar_chart, canvas; "
-        "print(canvas.to_svg(bar_chart(['a', 'b'], [1, 2], 'MW', se=[0.1, 0.2]), 'chart'), end=''); "
+        "import sys; from tiebenefits.tasks.outputs.report.charts import bar_chart; "
+        "print(bar_chart(['a', 'b'], [1, 2], 'MW', se=[0.1, 0.2]).svg('chart'), end=''); "
         "assert 'matplotlib.pyplot' not in sys.modules"
     )
     environment = os.environ | {"MPLCONFIGDIR": str(tmp_path / "file" / "folder")}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=False)
-    assert (done.stderr, done.stdout) == ("", to_svg(BARS, "chart"))
+    assert (done.stderr, done.stdout) == ("", BARS.svg("chart"))
 
 
 def test_each_chart_is_drawn_once_for_the_page_and_its_file_and_not_on_a_rerun(tmp_path):
     drawn = []
-    chart = Figure(lambda canvas: drawn.append(BARS.draw(canvas)), "Bars")
+    chart = Figure(lambda name: drawn.append(name) or BARS.svg(name))
     result = with_charts(Section("Risk", [chart, Section("../Québec", [chart]), Section("東京", [chart])]))
     for _ in range(2):
         write_result(result, tmp_path, reuse_files=True)

@@ -23,7 +23,6 @@ from tiebenefits.tasks.allocation import allocate_case
 from tiebenefits.tasks.inputs import read_case
 from tiebenefits.tasks.outputs.folder import build_result, write_result
 from tiebenefits.tasks.outputs.report import Formula, Section
-from tiebenefits.tasks.outputs.report.canvas import to_svg
 from tiebenefits.tasks.outputs.report.network import area_colours, zone_drawing
 from tiebenefits.tasks.study.report import study_report
 
@@ -80,7 +79,7 @@ def test_no_zone_is_drawn_over_another_or_off_the_page(count, linked):
     later = np.arange(1, count if linked else 1)
     links = pd.DataFrame({"link": names[later], "from_zone": names[later], "to_zone": names[later // 3]})
     links = links.assign(tie="", forward_mw=1.0, reverse_mw=1.0)
-    drawing = ElementTree.fromstring(to_svg(zone_drawing(zones, links, area_colours(zones["area"], "Area 0")), "zones"))
+    drawing = ElementTree.fromstring(zone_drawing(zones, links, area_colours(zones["area"], "Area 0")).svg("zones"))
     boxes = [box for hover, box in hovered_boxes(drawing).items() if "peak" in hover]
     _, _, width, height = map(float, drawing.attrib["viewBox"].split())
     assert len(boxes) == count
