@@ -136,6 +136,7 @@ class Noting(Run):
 
 def test_the_study_and_capacity_values(tmp_path, monkeypatch):
     case, run = three_areas(days=5, simulation={"years": 500}), Noting(tmp_path, monkeypatch)
+    monkeypatch.setattr(assumptions.Model, "has_shared_stores", True)  # So that no edit brings in another task.
     (resource,) = request_for(case, [case["units"]["unit"].iloc[0]]).resources
 
     def outline(case):
