@@ -16,6 +16,7 @@ from tiebenefits.tasks.inputs.importing.pras.system import System, read_system
 from tiebenefits.tasks.inputs.importing.pras.tables import Converter
 from tiebenefits.tasks.inputs.sources import SETTINGS_FILE
 from tiebenefits.tasks.inputs.writing import write_table
+from tiebenefits.tasks.runtime.files import move
 
 WHOLE_SYSTEM = "System"
 
@@ -50,9 +51,9 @@ def import_pras(
             raise InputError([Problem("would not make a valid case, because:", path.name), *error.problems]) from None
         if folder.exists():
             for file in draft.iterdir():
-                file.rename(folder / file.name)
+                move(file, folder / file.name)
         else:
-            draft.rename(folder)
+            move(draft, folder)
     return case, converter.losses
 
 
