@@ -152,7 +152,9 @@ def test_the_study_and_capacity_values(tmp_path, monkeypatch):
     # The sample is drawn with the ties closed. It is given no interface or limit that holds no other link, as the
     # made-up rows do not, and it serves both measures of LOLE.
     assert {task for task, _ in stale} == {"sample_outages"}
-    assert {edit[0] for _, edit in stale} == {"interfaces", "interface_links", "limits", "simulation"}
+    on_ties = {"interfaces", "interface_links", "limits", "limit_conditions"}
+    assert {edit[0] for _, edit in stale} == {*on_ties, "simulation"}
+    assert ("sample_outages", ("limit_conditions", "unit")) not in stale
     assert [edit for _, edit in stale if edit[0] == "simulation"] == [("simulation", "lole")]
 
 
