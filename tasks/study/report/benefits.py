@@ -49,8 +49,7 @@ def _with_interval(row: Mapping[Any, Any]) -> dict[Any, Any]:
 
 
 def changes(material: Material) -> Blocks:
-    # `explain` has a table of the same name, with other columns.
-    if not material.has("changes") or "earlier_mw" not in material.tables["changes"]:
+    if not material.has("changes"):
         return []
     text = "The states keep their equivalent MW. Only capacity imports, import capability and the upper limit are new."
     table = material.tables["changes"]
