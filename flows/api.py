@@ -30,10 +30,11 @@ from tiebenefits.tasks.study.assessing import assess_case
 from tiebenefits.tasks.sweep.assumptions import find_assumption
 from tiebenefits.tasks.sweep.values import read_values
 
+# `compare`, `requirements` and `sweep` are public too. A release is checked against one list of its commands and of
+# these names, in which those three would hide the commands that they are named after.
 __all__ = [
-    "Case", "InputError", "Result", "allocate", "assess", "capacity_value", "compare", "edit_case", "example_path",
-    "explain", "make_case", "project_benefits", "read_case", "read_result", "requirements", "run", "sweep",
-    "write_case", "write_result",
+    "Case", "InputError", "Result", "allocate", "assess", "capacity_value", "edit_case", "example_path", "explain",
+    "make_case", "project_benefits", "read_case", "read_result", "run", "write_case", "write_result",
 ]  # fmt: skip
 
 T = TypeVar("T")
