@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from tiebenefits.flows.commands.server import command_server
 from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
@@ -33,9 +34,7 @@ def capacity_value(
     scheduler: Scheduler = None,
 ) -> None:
     """Find the ELCC and equivalent firm capacity of units, stores or whole categories."""
-    from tiebenefits.tasks.runtime.server.session import prefect_server
-
-    with results_folder(out, case, "capacity-value") as folder, prefect_server() as server:
+    with results_folder(out, case, "capacity-value") as folder, command_server() as server:
         from tiebenefits.flows.capacity_value import capacity_value_flow, read_system
         from tiebenefits.tasks.capacity_value.report import show_capacity_value
         from tiebenefits.tasks.capacity_value.request import request_for

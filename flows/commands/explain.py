@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from tiebenefits.flows.commands.server import command_server
 from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
@@ -27,9 +28,7 @@ def explain(
     scheduler: Scheduler = None,
 ) -> None:
     """Say what limits the tie benefits, what moves them and, with --since, which edits changed them."""
-    from tiebenefits.tasks.runtime.server.session import prefect_server
-
-    with results_folder(out, case, "explain") as folder, prefect_server() as server:
+    with results_folder(out, case, "explain") as folder, command_server() as server:
         from tiebenefits.flows.explain import explain_flow, read_cases
         from tiebenefits.tasks.study.display import show_study
 

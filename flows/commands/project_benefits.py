@@ -1,5 +1,6 @@
 """`tiebenefits project-benefits`."""
 
+from tiebenefits.flows.commands.server import command_server
 from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
@@ -13,9 +14,7 @@ def project_benefits(
     scheduler: Scheduler = None,
 ) -> None:
     """Value a transmission project by NYISO's method: Net Zonal Savings, megawatt impact and ICAP cost metrics."""
-    from tiebenefits.tasks.runtime.server.session import prefect_server
-
-    with results_folder(out, case, "project-benefits") as folder, prefect_server() as server:
+    with results_folder(out, case, "project-benefits") as folder, command_server() as server:
         from tiebenefits.flows.project import project_flow
         from tiebenefits.tasks.project.display import show_project
 

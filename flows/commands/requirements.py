@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from tiebenefits.flows.commands.server import command_server
 from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
@@ -23,9 +24,7 @@ def requirements(
     scheduler: Scheduler = None,
 ) -> None:
     """Find the Installed Capacity Requirement, and each capacity zone's requirement or limit."""
-    from tiebenefits.tasks.runtime.server.session import prefect_server
-
-    with results_folder(out, case, "requirements") as folder, prefect_server() as server:
+    with results_folder(out, case, "requirements") as folder, command_server() as server:
         from tiebenefits.flows.requirements import read_years, requirements_flow
         from tiebenefits.tasks.requirements.display import show_requirements
 

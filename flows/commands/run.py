@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path
+from tiebenefits.flows.commands.server import command_server
 from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
@@ -24,10 +25,8 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Run the tie benefits study: calibrate, simulate every state of the ties, and allocate."""
-    from tiebenefits.tasks.runtime.server.session import prefect_server
-
     case = case or example_path(DEFAULT_EXAMPLE)
-    with results_folder(out, case, "run") as folder, prefect_server() as server:
+    with results_folder(out, case, "run") as folder, command_server() as server:
         from tiebenefits.flows.study import read_study, study_flow
         from tiebenefits.tasks.study.display import show_study
 

@@ -6,6 +6,7 @@ from uuid import UUID
 
 import typer
 
+from tiebenefits.flows.commands.server import command_server
 from tiebenefits.flows.options import CasePath, Scheduler, Seed, Workers, Years
 from tiebenefits.schemas.errors import ServiceError
 
@@ -27,9 +28,7 @@ def serve(
     scheduler: Scheduler = None,
 ) -> None:
     """Review a case on a schedule, and run its study on demand from the Prefect UI."""
-    from tiebenefits.tasks.runtime.server.session import prefect_server
-
-    with prefect_server(lasting_port=None if work_pool else port) as server:
+    with command_server(lasting_port=None if work_pool else port) as server:
         from tiebenefits.flows import deployments
         from tiebenefits.tasks.inputs import read_case
         from tiebenefits.tasks.outputs.folder import check_destination

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from tiebenefits.flows.commands.server import command_server
 from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
@@ -37,9 +38,7 @@ def sweep(
     scheduler: Scheduler = None,
 ) -> None:
     """Repeat the study for several values of one assumption, on the same outages."""
-    from tiebenefits.tasks.runtime.server.session import prefect_server
-
-    with results_folder(out, case, "sweep") as folder, prefect_server() as server:
+    with results_folder(out, case, "sweep") as folder, command_server() as server:
         from tiebenefits.flows.sweep import read_sweep, sweep_flow
         from tiebenefits.tasks.sweep.report import show_sweep
 

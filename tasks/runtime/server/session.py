@@ -83,14 +83,15 @@ class Server:
 
 
 @contextmanager
-def prefect_server(*, lasting_port: int | None = None) -> Iterator[Server]:
+def prefect_server(*, lasting_port: int | None = None, started: LocalServer | None = None) -> Iterator[Server]:
     """Call `wait` on its value before running a flow. A server that has to be started does so in the background.
 
     That one is stopped on leaving. With `lasting_port` it has the UI and the scheduler, and other commands find it.
+    The caller may have `started` it already.
     """
     with ExitStack() as stack:
-        api_url = get_current_settings().api.url or lasting_server_url()
-        server = Server(api_url, None if api_url else stack.enter_context(LocalServer(lasting_port)), stack)
+        api_url = get_current_settings().api.url or (None if started else lasting_server_url())
+        server = Server(api_url, None if api_url else started or stack.enter_context(LocalServer(lasting_port)), stack)
         try:
             yield server
         except Exception as error:
