@@ -6,12 +6,13 @@ from datetime import date
 
 from tiebenefits.schemas import settings
 from tiebenefits.tasks.comparison import Comparison, FigureChange, compare_results
+from tiebenefits.tasks.comparison.inputs import InputChange
 from tiebenefits.tasks.outputs.folder import Result
 from tiebenefits.tasks.review.archive import Previous
 from tiebenefits.tasks.runtime.store import Artifact
 
 # More years, another seed or a new title do not bring a study's assumptions up to date.
-_NOT_ASSUMPTIONS = ("settings.general", "settings.review", "settings.simulation")
+_NOT_ASSUMPTIONS = ("general", "review", "simulation")  # sections of the settings
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ def judge(name: str, day: date, result: Result, previous: Previous | None, limit
     if previous is None:
         return Review(name, day, result, limits, day, None, [])
     comparison = compare_results(previous.result, result, (previous.name, name))
-    unchanged = _assumptions(previous.result) == _assumptions(result)
+    # Not by the inputs' hashes, which also change when a release adds a column or a setting.
+    unchanged = not any(map(_is_assumption, comparison.inputs))
     flags = list(_changes(comparison, limits.threshold_mw))
     if _years_between(previous.inputs_date, day) > limits.max_age_years:
         age = f"older than {limits.max_age_years:g} year{'s' * (limits.max_age_years != 1)}"
@@ -61,8 +63,9 @@ def _years_between(first: date, second: date) -> float:
     return second.year - first.year + (second.month - first.month) / 12 + (second.day - first.day) / 372
 
 
-def _assumptions(result: Result) -> dict[str, str]:
-    return {name: content for name, content in result.run["inputs"].items() if name not in _NOT_ASSUMPTIONS}
+def _is_assumption(change: InputChange) -> bool:
+    section = change.item.partition(".")[0] if "." in change.item else "general"
+    return change.input != "settings" or section not in _NOT_ASSUMPTIONS
 
 
 def _changes(comparison: Comparison, threshold_mw: float) -> Iterator[str]:

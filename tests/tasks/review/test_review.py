@@ -3,6 +3,7 @@ import shutil
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from tiebenefits.schemas import settings
@@ -58,6 +59,18 @@ def test_a_study_ages_until_its_assumptions_change(tmp_path):
     (late,) = review(tmp_path, "2025-06-01", study({"A": 500}, target_lole=0.2)).flags
     assert "replaces was older than 3 years" in late
     assert review(tmp_path, "2026-06-01", study({"A": 500}, target_lole=0.2)).flags == []
+
+
+def test_a_column_or_a_setting_that_a_release_adds_does_not_make_a_study_new(tmp_path):
+    def with_links(**columns):
+        links = pd.DataFrame({"link": ["a"], "forward_mw": [1.0], **columns})
+        return build_result(Case(settings.Settings(), {"links": links}), "run", {"total_mw": 1}, {})
+
+    earlier = with_links()
+    del earlier.run["settings"]["reading.fill_zeros"]
+    earlier.run["inputs"]["settings.reading"] = "another hash"
+    review(tmp_path, "2021-06-01", earlier)
+    assert "have not changed since 2021" in review(tmp_path, "2026-06-01", with_links(forward_profile=[""])).flags[0]
 
 
 def test_reviews_on_one_day_stay_in_order(tmp_path):
