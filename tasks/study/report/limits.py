@@ -149,7 +149,9 @@ def _deliverable(material: Material) -> Blocks:
     return [
         f"These are the hours in which {material.subject} would be short alone{sample}. Where a neighbour's curve runs "
         "along its dashed line, its ties hold it back. Where the curve lies below, something else does: its own "
-        "supply, an interface, or a tie that is out.",
+        "supply, an interface, or a tie that is out. Each curve is with the other neighbours' ties out, and includes "
+        "power that the neighbour could pass on from other areas. So the curves cannot be added, and a neighbour that "
+        "needs that power itself gives less than its curve shows.",
         *(_curves(material, curves[at : at + _CURVES_PER_CHART]) for at in range(0, len(curves), _CURVES_PER_CHART)),
         Table(pd.DataFrame(rows), columns, f"Read from the curves, in steps of {step:.0%} of the hours"),
     ]
