@@ -66,8 +66,7 @@ def read_cases(
 ) -> tuple[Case, Case | None]:
     given = read_study(case, years, seed)
     try:
-        with labelled("old"):
-            old = None if since is None else read_study(since, years, seed)
+        old = None if since is None else read_study(since, years, seed)
     except InputError as error:
         # The two cases have files of the same names.
         raise InputError(replace(one, file=f"{one.file or 'case'} of --since") for one in error.problems) from None

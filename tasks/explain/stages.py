@@ -50,10 +50,9 @@ def attribute_change(name: str, old: Study, studies: Sequence[tuple[Subset, Stud
     Those have the groups of edits named, and the new seed and years. `sampling` is whether the old one had others.
     """
     found = [old.figures(), *(study.figures() for _, study in studies)]
-    rows = pd.concat([found[-1], *found]).index.unique()
-    before, *others = (
-        figures.reindex(rows, fill_value=0.0) for figures in found
-    )  # What is not there is worth nothing.
+    rows = pd.concat(found).index.unique()
+    # A tie or an area that a study lacks is worth nothing there.
+    before, *others = (figures.reindex(rows, fill_value=0.0) for figures in found)
     figures = {some: one for (some, _), one in zip(studies, others, strict=True)}
     groups = sorted(studies[-1][0])
     parts = split_change(groups, figures) | ({SAMPLING: figures[frozenset()] - before} if sampling else {})
