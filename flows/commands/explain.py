@@ -11,7 +11,7 @@ from tiebenefits.tasks.outputs.default_folder import results_folder
 
 Since = Annotated[Path | None, typer.Option(metavar="CASE", help="An earlier case, to say which edits did what.")]
 StepMw = Annotated[
-    float | None, typer.Option(metavar="MW", help="The step in each limit.", show_default="about 0.4% of the peak")
+    float | None, typer.Option(metavar="MW", help="The step in each limit.", show_default="at least 0.3% of peak")
 ]
 LoadStep = Annotated[float | None, typer.Option(metavar="SHARE", help="The step in each load.", show_default="0.01")]
 
