@@ -26,8 +26,7 @@ def command_defaults() -> dict[str, str]:
         defaults |= {f"PREFECT_LOGGING_HANDLERS_{name}_LEVEL": "CRITICAL" for name in ("CONSOLE", "DEBUG")}
     if not Path("~/.prefect").expanduser().exists():
         defaults["PREFECT_HOME"] = str(prefect_folder())
-    # No backend is used, but matplotlib cannot be imported if it lacks the one that a notebook has passed down.
-    return {name: value for name, value in defaults.items() if not os.environ.get(name)} | {"MPLBACKEND": "svg"}
+    return {name: value for name, value in defaults.items() if not os.environ.get(name)}
 
 
 @contextmanager

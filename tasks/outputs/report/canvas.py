@@ -2,23 +2,33 @@
 
 import html
 import io
+import os
 import re
+import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 from urllib.parse import quote, unquote
 
-import matplotlib
-import matplotlib.figure
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import RendererSVG
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.transforms import ScaledTranslation
-
 from tiebenefits.tasks.outputs.report.formatting import left_to_right, printable
 from tiebenefits.tasks.outputs.report.model import Figure
 from tiebenefits.tasks.outputs.report.style import GREY, INK, WIDTH, text_width, wrapped
+from tiebenefits.tasks.runtime.environment import environment
+
+# No backend is used, but matplotlib cannot be imported if it lacks the one that a notebook has passed down.
+_CALLERS_BACKEND = None if "matplotlib" in sys.modules else os.environ.get("MPLBACKEND")
+with environment({"MPLBACKEND": None}):
+    import matplotlib
+    import matplotlib.figure
+    from matplotlib.axes import Axes
+    from matplotlib.backends.backend_svg import RendererSVG
+    from matplotlib.collections import LineCollection, PolyCollection
+    from matplotlib.transforms import ScaledTranslation
+if _CALLERS_BACKEND:
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = _CALLERS_BACKEND
 
 # From matplotlib's own defaults, so that the user's style cannot change the page.
 _STYLE: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"} | {

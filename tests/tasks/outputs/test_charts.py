@@ -109,6 +109,16 @@ def test_first_use_is_silent_and_draws_the_same_with_nowhere_to_keep_a_cache(tmp
     assert (done.stderr, done.stdout) == ("", BARS.svg("chart"))
 
 
+@pytest.mark.parametrize(("asked", "kept"), [("pdf", "pdf"), ("not-installed", None)])
+def test_a_callers_backend_is_kept_and_need_not_exist(asked, kept):
+    code = (
+        "import os, tiebenefits.tasks.outputs.report.charts, matplotlib; "
+        "print(os.environ['MPLBACKEND'], matplotlib.get_backend(auto_select=False))"
+    )
+    said = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"MPLBACKEND": asked}, text=True)
+    assert said == f"{asked} {kept}\n"
+
+
 def test_each_chart_is_drawn_once_for_the_page_and_its_file_and_not_on_a_rerun(tmp_path):
     drawn = []
     chart = Figure(lambda name: drawn.append(name) or BARS.svg(name))
