@@ -33,7 +33,7 @@ def read_contents(path: Path, findings: Findings, wanted: Collection[str] = TABL
     sources = find_sources(path, findings)
     contents = _with_settings(sources.settings, findings)
     contents.broken |= sources.misnamed & set(wanted)
-    speller = Speller(contents.frames, contents.hours, contents.files, findings)
+    speller = Speller(contents.frames, contents.hours, contents.files, contents.settings.study_area, findings)
     tables = [table for name, table in TABLES.items() if name in wanted and name in sources.tables]
     narrow, wide = ([table for table in tables if bool(table.each) == is_wide] for is_wide in (False, True))
     for table in narrow:

@@ -19,6 +19,7 @@ _HOMES = {
     "ties.area": "zones.area",
     "tsa_outage_rates.category": "units.category storage.category",
     "localities.zone": "zones.zone zone_impacts.zone",
+    "demand_curves.region": "zones.area",
     "project_links.link": "links.link",
     "project_units.unit": "units.unit",
     "project_interfaces.interface": "interfaces.interface",
@@ -40,8 +41,14 @@ class Speller:
     """Respells names in the tables that are read so far, in place."""
 
     def __init__(
-        self, frames: dict[str, pd.DataFrame], hours: dict[str, Hours], files: dict[str, str], findings: Findings
+        self,
+        frames: dict[str, pd.DataFrame],
+        hours: dict[str, Hours],
+        files: dict[str, str],
+        study_area: str,
+        findings: Findings,
     ) -> None:
+        self.study_area = study_area
         self.frames, self.hours, self.files, self.findings = frames, hours, files, findings
 
     def respell_tables(self) -> None:
@@ -90,3 +97,5 @@ class Speller:
                 yield from self.hours[table].names
             elif column in self.frames.get(table, ()):
                 yield from self.frames[table][column].dropna().unique()
+            elif column == "area":  # a project's case may have no zones
+                yield self.study_area

@@ -1,8 +1,11 @@
 """Slips of letter case, and rows of totals."""
 
+import shutil
+
 import pytest
 
 from tests.tasks.inputs.small_case import SETTINGS, TABLES, assert_same_case, errors_of, load_text, write_case
+from tiebenefits.data import example_path
 from tiebenefits.tasks.inputs import read_case
 
 UNITS = TABLES["units"]
@@ -22,6 +25,20 @@ def test_a_name_in_another_case_is_that_name(tmp_path):
     assert_same_case(case, right)
     for note in ("units.csv: 'QUÉBEC' is taken to be 'Québec'", "study.toml: 'HOME'", "load.csv: the heading 'na'"):
         assert note in "\n".join(map(str, case.notes))
+
+
+@pytest.mark.parametrize("is_simulated", [True, False])
+def test_the_study_areas_demand_curve_in_another_case(tmp_path, is_simulated):
+    folder = shutil.copytree(example_path("synthetic-project"), tmp_path / "case")
+    if not is_simulated:
+        for name in ("zones", "units", "load", "links", "project_links"):
+            (folder / f"{name}.csv").unlink()
+        (folder / "zone_impacts.csv").write_text("zone,mw\nCity,100\nWest,50\n")
+    right, curves = read_case(folder), folder / "demand_curves.csv"
+    curves.write_text(curves.read_text().replace("Example State", "EXAMPLE STATE"))
+    case = read_case(folder)
+    assert_same_case(case, right)
+    assert "'EXAMPLE STATE' is taken to be 'Example State'" in "\n".join(map(str, case.notes))
 
 
 def test_names_stay_distinct_where_a_case_defines_both(tmp_path):
