@@ -29,7 +29,9 @@ _UNITS = [
     "rating_profile",
     "intermittent",
 ]
-_STORAGE = ["unit", "zone", "power_mw", "energy_mwh", "charge_mw", "efficiency", "eford", "mttr_hours", "category"]
+_STORAGE = [
+    "unit", "zone", "power_mw", "energy_mwh", "charge_mw", "efficiency", "eford", "mttr_hours", "category", "shared",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,9 @@ def import_units(paths: Sequence[Path], wanted: Wanted) -> Fleet:
     totals = kept.assign(
         winter_mw=kept["winter_mw"].fillna(kept["capacity_mw"]), written_mw=written["capacity_mw"], units=1
     )
-    stores = written[written["is_store"]].rename(columns={"capacity_mw": "power_mw"})
+    stores = written[written["is_store"]].rename(columns={"capacity_mw": "power_mw"}).assign(shared=True)
+    if len(stores):
+        findings.note("Stores are written as `shared`: like units, they may help another area.")
     return Fleet(
         _table(written[~written["is_store"]], _UNITS),
         _table(stores, _STORAGE),

@@ -151,6 +151,7 @@ def test_wind_is_firm_only_at_a_stated_share(eia, tmp_path):
         read_case(case)
     write_fleet(imported(eia, one_zone="NA", firm_shares={"Wind": "15%"}), case, [], overwrite=True)
     assert cells(read_case(case)["units"], "capacity_mw", "winter_mw")["EIA 2-W"] == (15, 15)
+    assert cells(read_case(case)["storage"], "shared") == {"EIA 3-B": True}
     assert "must be from 0 to 1" in refusal(eia, firm_shares={"wind": "15"})
 
 
