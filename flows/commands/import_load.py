@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 Names = list[str] | None
+_USUAL_TIMEZONE = "America/New_York"
 
 
 def import_load(
@@ -29,7 +30,9 @@ def import_load(
     name_by_file: Annotated[bool, typer.Option("--name-by-file", help="Each file is a zone, named as it is.")] = False,
     zone: Annotated[Names, typer.Option(metavar="NAME", help="Keep only this zone or authority. Repeatable.")] = None,
     rename: Annotated[Names, typer.Option(metavar="OLD=NEW", help="Rename a zone. Repeatable.")] = None,
-    timezone: Annotated[str, typer.Option(help="The clock of times that have no offset.")] = "America/New_York",
+    timezone: Annotated[
+        str | None, typer.Option(help="The clock of times that have no offset.", show_default=_USUAL_TIMEZONE)
+    ] = None,
     hour_ending: Annotated[
         bool, typer.Option("--hour-ending", help="Timestamps mark the end of each reading.")
     ] = False,
@@ -57,7 +60,7 @@ def import_load(
     out = out or Path("profiles.csv" if profile else "load.csv")
     check_destination(out, files, overwrite=overwrite)
     settings = options.settings_from(
-        timezone,
+        _USUAL_TIMEZONE if timezone is None else timezone,
         fill_gaps=fill_gaps,
         fill_zeros=fill_zeros,
         clock=clock,
@@ -66,8 +69,8 @@ def import_load(
     )
     renames = options.pairs("--rename", rename, "SEMASS=SEMA")
     roles = (time_column or (), zone_column or (), part_column or ())
-    choices = load.Choices(settings, column or (), zone or (), renames, hour_ending, *roles, name_by_file)
+    choices = load.Choices(settings, column or (), zone or (), renames, hour_ending, *roles, name_by_file, not timezone)
     table, findings = load.import_load(files, choices, out.name, profile or ())
-    write_table(table, out, timezone)
+    write_table(table, out, settings.timezone)
     show_findings(findings)
-    show_load(table, timezone, out, as_profiles=bool(profile))
+    show_load(table, settings.timezone, out, as_profiles=bool(profile))

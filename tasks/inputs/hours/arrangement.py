@@ -12,8 +12,18 @@ from tiebenefits.schemas.errors import InputError, Problem
 from tiebenefits.schemas.settings import Settings
 from tiebenefits.tasks.inputs.forms.sheet import Cells, Sheet, cell_text, is_blank
 from tiebenefits.tasks.inputs.forms.text import key
-from tiebenefits.tasks.inputs.hours.layouts import IDENTIFIERS, TOTALS, VALUE_HEADINGS, ZONE_HEADINGS, Layout, layout_of
-from tiebenefits.tasks.inputs.hours.time_columns import Roles, has_hours, heading_clock, time_columns
+from tiebenefits.tasks.inputs.hours.layouts import (
+    BESIDE_LOAD,
+    IDENTIFIERS,
+    LOAD_WORDS,
+    NOT_POWER,
+    TOTALS,
+    VALUE_HEADINGS,
+    ZONE_HEADINGS,
+    Layout,
+    layout_of,
+)
+from tiebenefits.tasks.inputs.hours.time_columns import Roles, has_hours, heading_clock, heading_words, time_columns
 from tiebenefits.tasks.inputs.values.cells import distinct
 from tiebenefits.tasks.inputs.values.dates import DAY, HOUR, read_hour
 from tiebenefits.tasks.inputs.values.numbers import holds_words
@@ -38,6 +48,7 @@ class Choices:
     zone_columns: Sequence[str] = ()
     part_columns: Sequence[str] = ()
     name_by_file: bool = False
+    is_timezone_assumed: bool = False
 
     def name_of(self, zone: str) -> str:
         return next((new for old, new in self.renames.items() if key(old) == key(zone)), zone)
@@ -79,7 +90,9 @@ class Zone:
 
 def arranged(sheet: Sheet, choices: Choices, findings: Findings, names: Collection[str] = ()) -> Arrangement:
     """`names` are headings that are known to stand over values."""
-    found = Arrangement(sheet, layout_of(sheet.header), time_columns(sheet, names, choices.time_columns))
+    layout = layout_of(sheet.header)
+    sheet = _of_one_kind(sheet, *layout.rows, findings)
+    found = Arrangement(sheet, layout, time_columns(sheet, names, choices.time_columns or layout.time.split()))
     if not has_hours(sheet, found.times):
         found = _with_a_row_for_each_hour(found, choices)
     if not set(map(key, names)).isdisjoint(key(found.sheet.header[index]) for index in found.others()):
@@ -87,6 +100,14 @@ def arranged(sheet: Sheet, choices: Choices, findings: Findings, names: Collecti
     zone = _first(found, (*choices.zone_columns, found.layout.zone, *ZONE_HEADINGS))
     found = replace(found, zone=_zone_by_content(found, findings) if zone is None else zone)
     return replace(found, part=_first(found, (*choices.part_columns, found.layout.part)))
+
+
+def _of_one_kind(sheet: Sheet, heading: str, kind: str, findings: Findings) -> Sheet:
+    for name, column in zip(sheet.header, sheet.columns, strict=True):
+        if heading and key(name) == heading and 0 < (kept := np.asarray(column == kind)).sum() < len(kept):
+            findings.note(f"only the rows whose {name} is {kind} are read.", sheet.source)
+            return replace(sheet, columns=[column[kept] for column in sheet.columns], rows=sheet.rows[kept])
+    return sheet
 
 
 def _first(found: Arrangement, headings: Sequence[str]) -> int | None:
@@ -131,7 +152,8 @@ def _with_a_row_for_each_hour(found: Arrangement, choices: Choices) -> Arrangeme
     kept = np.ones(len(values), dtype=bool)
     if len(hours) > 24:  # with a column for the fall's extra hour, a blank is an hour that the day does not have
         is_extra = np.tile((seconds > DAY) | seconds.duplicated(), len(sheet.rows))
-        kept = ~(is_blank(values) & (is_extra | (not choices.settings.reading.fill_zeros)))
+        is_unused = is_extra & np.array([cell_text(cell) in ("0", "0.0", "0.00") for cell in values])
+        kept = ~is_unused & ~(is_blank(values) & (is_extra | (not choices.settings.reading.fill_zeros)))
     naming = set(map(key, (*choices.zone_columns, *choices.part_columns, *ZONE_HEADINGS)))
     beside = [
         *found.times,
@@ -167,13 +189,15 @@ def value_columns(found: Arrangement, choices: Choices, findings: Findings, *, o
         if index not in found.times and not is_blank(sheet.columns[index]).all():
             findings.warn(Problem(f"column {index + 1} has no heading, so it is not read.", sheet.source))
     chosen = [by_key[name] for name in dict.fromkeys(map(key, choices.columns)) if name in by_key]
-    usual = _first(found, (*found.layout.values, *VALUE_HEADINGS, *["mw"] * (found.zone is not None)))
+    usual = _first(found, (*found.layout.values, *VALUE_HEADINGS, *["mw", "value"] * (found.zone is not None)))
     candidates = [index for name, index in by_key.items() if name not in IDENTIFIERS]
     usable = [index for index in candidates if not holds_words(sheet.columns[index])]
     # With files from several publishers, a column that is asked for need not be in those that have only one.
     if not chosen and (not choices.columns or len(usable) == 1):
-        zones = [i for i in usable if not found.is_total(sheet.header[i]) or choices.mentions(sheet.header[i])]
-        chosen = [usual] if usual is not None else zones or usable
+        loads = _loads({index: sheet.header[index] for index in usable})
+        wanted = [index for index in loads if not found.is_total(sheet.header[index])]
+        zones = [index for index in usable if index in wanted or choices.mentions(sheet.header[index])]
+        chosen = [usual] if usual is not None else zones or loads or usable
         if passed := [
             sheet.header[index]
             for index in candidates
@@ -187,6 +211,14 @@ def value_columns(found: Arrangement, choices: Choices, findings: Findings, *, o
         message = f"choose one column of numbers with `tiebenefits import-load --column`. It has {headings}."
         raise InputError(Problem(message, sheet.source, sheet.header_row))
     return chosen
+
+
+def _loads(headings: Mapping[int, str]) -> list[int]:
+    """Prices and weather are never load. Forecasts and generation may be what is wanted, unless load is beside them."""
+    words = {index: set(heading_words(name)) for index, name in headings.items() if not re.search("[$€£°]", name)}
+    power = [index for index in words if words[index].isdisjoint(NOT_POWER)]
+    loads = [index for index in power if words[index].isdisjoint(BESIDE_LOAD)]
+    return loads if any(words[index] & LOAD_WORDS for index in loads) else power
 
 
 def zones_of(found: Arrangement, findings: Findings) -> list[Zone]:

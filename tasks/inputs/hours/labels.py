@@ -14,6 +14,7 @@ from tiebenefits.tasks.inputs.values.dates import (
     DAY,
     HOUR_NUMBER,
     Moments,
+    is_range,
     month_number,
     read_hour,
     read_moments,
@@ -57,6 +58,7 @@ def read_labels(sheet: Sheet, roles: Roles, layout: Layout, order: str | None, *
         if not ending and (seconds == DAY).any():
             message = "ends an hour, but a timestamp begins one. If these are hours ending, head them `hour_ending`."
             raise InputError(sheet.problem(int(np.argmax(seconds == DAY)), main, message))
+    ending = ending and not is_range(sheet.columns[hour][0])
     clock = heading_clock(sheet.header[hour]) or heading_clock(sheet.header[main])
     stated = _offsets(sheet, at["zone"]) if "zone" in at else np.nan if clock in PREVAILING else zone_offset(clock)
     offsets = np.where(np.isnan(offsets), np.nan if stated is None else stated, offsets)

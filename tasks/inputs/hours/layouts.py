@@ -13,7 +13,9 @@ class Layout:
     timezone: str | None = None  # of times with no offset, wherever the user is
     clock: str | None = None
     date_order: str | None = None
+    time: str = ""  # the column to read, where its heading does not show that
     ending: bool = False
+    rows: tuple[str, str] = ("", "")  # a column of kinds of reading, and the kind to keep where there are several
     values: tuple[str, ...] = ()  # the first of these that is there is read
     zone: str = ""
     within: str = ""  # groups the zones, whose names may recur in another group
@@ -30,6 +32,13 @@ LAYOUTS = (
            zone="subregion", within="balancingauthority"),
     Layout("EIA-930 by authority", ("balancingauthority demandmw", "balancingauthority demandmwadjusted"),
            date_order=_US, values=("demandmwadjusted", "demandmw"), zone="balancingauthority"),
+    Layout("EIA-930 from its API", ("period respondent value",), "UTC", ending=True, rows=("type", "D"),
+           zone="respondent"),
+    Layout("EIA-930 by subregion, from its API", ("period subba value",), "UTC", ending=True, within="parent"),
+    Layout("EIA-930's workbook for one area", ("utctime localdate hour localtime timezone",), time="utctime",
+           ending=True, values=("adjusteddemand", "adjustedd", "demand", "d"), zone="ba"),
+    Layout("EIA-930 from PUDL", ("datetimeutc balancingauthoritycodeeia demandreportedmwh",), ending=True,
+           values=("demandadjustedmwh", "demandreportedmwh")),
     Layout("EIA-930 as cleaned by Ruggles and others", ("datetime cleaneddemandmw",), "UTC", ending=True,
            values=("cleaneddemandmw",), named_by_file=True),
     Layout("PJM's metered load", ("zone loadarea mw",), date_order=_US, values=("mw",), part="loadarea",
@@ -42,6 +51,13 @@ LAYOUTS = (
            "America/Chicago", date_order=_US, totals=("ercot",)),
     Layout("MISO's load", ("marketday loadresourcezone actualloadmwh",), _EASTERN_STANDARD, date_order=_US,
            values=("actualloadmwh",), zone="loadresourcezone", totals=("miso",)),
+    Layout("MISO's daily load", ("marketday misoactualloadmwh",), _EASTERN_STANDARD, date_order=_US,
+           totals=("misoactualloadmwh",)),
+    Layout("CAISO's hourly load", ("pge sce sdge",), "America/Los_Angeles", date_order=_US,
+           totals=("caiso", "caisototal")),
+    Layout("CAISO's OASIS", ("tacareaname mw",), zone="tacareaname", totals=("caisotac",)),
+    Layout("AESO's pool price report", ("datehe aildemandmw",), "America/Edmonton", date_order=_US,
+           values=("aildemandmw",)),
     Layout("SPP's load", ("markethour csws",), "UTC", date_order=_US, ending=True),
     Layout("ISO-NE's yearly load", ("dademd", "dademand"), clock="local", date_order=_US),
     Layout("ISO-NE's load report", ("totalload",), date_order=_US),
@@ -50,10 +66,19 @@ LAYOUTS = (
 )  # fmt: skip
 
 # For any layout.
-ZONE_HEADINGS = ("name", "zone", "zonename", "loadzone", "locationname", "region", "subregion", "balancingauthority")
+ZONE_HEADINGS = (
+    "name", "zone", "zonename", "loadzone", "locationname", "region", "subregion", "subba", "balancingauthority",
+)  # fmt: skip
 VALUE_HEADINGS = ("rtdemand", "demand", "load", "integratedload", "totalload", "loadmw", "moyennemw", "demandemw")
 IDENTIFIERS = ("ptid", "locationid", "freq")
 TOTALS = ("total", "totals", "totalmw", "grandtotal", "zonetotal", "systemtotal", "sum", "difference")
+# Words of a heading.
+NOT_POWER = {"price", "lmp", "lbmp", "rrp", "hoep", "temp", "temperature", "humidity", "dew", "bulb"}
+LOAD_WORDS = {"load", "demand", "actual", "metered", "consumption"}
+BESIDE_LOAD = {
+    "forecast", "forecasted", "fcst", "mtlf", "stlf", "residual", "generation", "interchange", "import", "imports",
+    "export", "exports",
+}  # fmt: skip
 
 
 def layout_of(header: Iterable[str]) -> Layout:

@@ -1,5 +1,6 @@
 """Read the values of an arranged table, and make them hourly. Cases and imports share this one reader."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -16,9 +17,10 @@ from tiebenefits.tasks.inputs.hours.clock import Placed, local_text, place
 from tiebenefits.tasks.inputs.hours.labels import Labels, read_labels
 from tiebenefits.tasks.inputs.hours.series import Hours, in_order, side_by_side
 from tiebenefits.tasks.inputs.hours.time_columns import TIME_HEADINGS
-from tiebenefits.tasks.inputs.values.dates import DAY, HOUR
+from tiebenefits.tasks.inputs.values.dates import DAY, HOUR, is_range
 
 _CLOCK_NAMES = {"Etc/GMT+5": "Eastern Standard Time all year"}
+_UNIT = re.compile(r"(?<![a-z/])(?P<size>[kmg])w(?P<hours>h?)(?![a-z/])", re.IGNORECASE)
 
 
 def read_hours(
@@ -36,6 +38,7 @@ def read_hours(
     A table that is not `published` is in the case format: it is hourly already, and its times need no explaining.
     """
     sheet, reading = found.sheet, choices.settings.reading
+    energies = _energies(sheet, columns) if published else []
     cells = CellReader.of(sheet, dict.fromkeys(columns.values(), each), choices.settings, findings)
     values = {name: cells.read(index, each, name, hourly=True) for name, index in columns.items()}
     labels = read_labels(sheet, found.times, found.layout, reading.date_order, ending=choices.hour_ending)
@@ -44,16 +47,27 @@ def read_hours(
         _explain(found, labels, choices, findings)
     sheet.columns.clear()
     if zones is None:
-        yield _hourly(found, labels, values, choices, findings, average=published)
+        yield _hourly(found, labels, values, choices, findings, energies, average=published)
         return
     (column,) = values.values()
     for zone in zones:
         parts = [
             _hourly(replace(found, sheet=replace(sheet, rows=sheet.rows[rows])), labels.take(rows),
-                    {part or zone.name: column[rows]}, choices, findings, average=True)
+                    {part or zone.name: column[rows]}, choices, findings, [part or zone.name] * len(energies),
+                    average=True)
             for part, rows in zone.parts.items()
         ]  # fmt: skip
         yield _summed(zone.name, parts, choices, findings)
+
+
+def _energies(sheet: Sheet, columns: dict[str, int]) -> list[str]:
+    """The names of those that are headed as MWh. Other units are refused."""
+    units = {name: _UNIT.search(sheet.header[index]) for name, index in columns.items()}
+    for unit in filter(None, units.values()):
+        is_name = len(columns) > 1 and unit[0] == unit.string  # a zone may be called KW
+        if unit["size"].lower() != "m" and not is_name:
+            raise InputError(Problem("is not in MW. Convert it.", sheet.source, sheet.header_row, unit.string))
+    return [name for name, unit in units.items() if unit and unit["hours"]]
 
 
 def _explain(found: Arrangement, labels: Labels, choices: Choices, findings: Findings) -> None:
@@ -68,7 +82,13 @@ def _explain(found: Arrangement, labels: Labels, choices: Choices, findings: Fin
     layout = f"read as {found.layout.name}. " if found.layout.name else ""
     edge, file = "end" if labels.ending else "beginning", sheet.source.split(", sheet ")[0]
     findings.note(f"{layout}The time is in {headings}: each reading's {edge}, {clock}.", file)
-    stamps = [key(sheet.header[index]) for index, role in found.times.items() if role == "stamp"]
+    if choices.is_timezone_assumed and np.isnan(labels.offsets[0]) and not (labels.timezone or found.layout.signs):
+        findings.warn(Problem(f"Times that name no clock are taken to be in {timezone}. If not, give --timezone."))
+    stamps = [
+        key(sheet.header[index])
+        for index, role in found.times.items()
+        if role == "stamp" and not is_range(sheet.columns[index][0])
+    ]
     is_unsaid = any(stamp and stamp not in TIME_HEADINGS for stamp in stamps) and not choices.time_columns
     from_1_to_24 = labels.wall.min() % DAY == HOUR and labels.wall.max() % DAY == 0 and np.isnan(labels.offsets[0])
     if stamps and not labels.ending and (is_unsaid or from_1_to_24):
@@ -82,6 +102,7 @@ def _hourly(
     columns: dict[str, np.ndarray],
     choices: Choices,
     findings: Findings,
+    energies: Sequence[str],
     *,
     average: bool,
 ) -> Hours:
@@ -96,7 +117,12 @@ def _hourly(
         raise InputError(Problem(text, sheet.source, int(sheet.rows[position])) for position, text in placed.wrong)
     if step == HOUR:
         return in_order(sheet, placed, columns, timezone, findings)
-    findings.note(f"Readings {step / 60:g} minutes apart are averaged over each hour.")
+    if energies:
+        message = f"its readings are {step / 60:g} minutes apart and headed MWh, so each hour's are added up."
+        findings.warn(Problem(f"{message} If they are in MW, head them so.", sheet.source))
+        columns = columns | {name: columns[name] * HOUR / step for name in energies}
+    else:
+        findings.note(f"Readings {step / 60:g} minutes apart are averaged over each hour.")
     return _averaged(sheet, placed, columns, step, timezone, findings)
 
 

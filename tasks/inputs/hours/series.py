@@ -17,7 +17,10 @@ from tiebenefits.tasks.inputs.values.dates import DAY, HOUR
 
 FILL_ADVICE = "set `fill_gaps = true` under [reading] in study.toml"
 ZEROS_ADVICE = "set `fill_zeros = true` under [reading] in study.toml"
-_NO_HOURS = f"has dates but no hours. Add the time or a column `hour_ending`, or {NAME_THEM}."
+_NO_HOURS = (
+    f"has dates but no hours. Add the time or a column `hour_ending`, or {NAME_THEM}. "
+    "Numbered periods are read only if they are hours."
+)
 _SHORT_GAP_HOURS = 3
 
 
@@ -71,7 +74,8 @@ def in_order(sheet: Sheet, placed: Placed, columns: dict[str, np.ndarray], timez
     if len(again := np.flatnonzero(np.diff(utc) == 0)) > max(len(utc) / 3, 3):
         message = (
             f"has the same hour as row {rows[again[0]]}, and {len(again) - 1:,} more rows repeat one. Name what "
-            "tells them apart with `tiebenefits import-load --zone-column`, or with --part-column to add them up."
+            "tells them apart with `tiebenefits import-load --zone-column`, or with --part-column to add them up. "
+            "Delete rows of other kinds, such as forecasts."
         )
         raise InputError(Problem(message, sheet.source, int(rows[again[0] + 1])))
     findings.refuse(_doubled(sheet.source, utc, rows, timezone))

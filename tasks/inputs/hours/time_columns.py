@@ -37,7 +37,8 @@ PREVAILING = {
     letter + ending: f"America/{city}"
     for letter, city in (("e", "New_York"), ("c", "Chicago"), ("m", "Denver"), ("p", "Los_Angeles"))
     for ending in ("t", "pt")
-}
+} | {"apt": "America/Halifax", "cet": "Europe/Brussels", "eet": "Europe/Athens", "wet": "Europe/Lisbon"}
+_REGIONS = ("atlantic", "eastern", "central", "mountain", "pacific")
 WANTED = "`timestamp`, or `date` and `hour_ending`"
 NAME_THEM = "name the columns that tell the time with `tiebenefits import-load --time-column`"
 HOUR_ROLES = ("ending", "beginning", "hour")
@@ -78,7 +79,7 @@ def _preferred(sheet: Sheet, known: Roles, found: Roles) -> list[int]:
     fixed = [index for index in timed if _is_utc(sheet.header[index]) or _has_offsets(sheet.columns[index])]
     ranks = {
         index: (index in fixed, index in known, roles[index] == "stamp" and index in known,
-                roles[index] == "beginning")
+                roles[index] == "beginning", _is_utc(sheet.header[index]))
         for index in timed
         if index in known or index in fixed or not has_both
     }  # fmt: skip
@@ -143,13 +144,13 @@ def _dated_role(sheet: Sheet, index: int) -> str:
     return _edge(sheet.header[index]) or "stamp" if _has_times(sheet.columns[index]) else "date"
 
 
-def _words(heading: str) -> list[str]:
+def heading_words(heading: str) -> list[str]:
     return [word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", heading)]
 
 
 def _edge(heading: str) -> str | None:
     """Which end of its interval a heading says that the time is."""
-    words = " ".join(_words(heading))
+    words = " ".join(heading_words(heading))
     if re.search(r"begin|start|\b(hb|from)\b", words):
         return "beginning"
     return "ending" if re.search(r"(?<!week)end(ing|s|ed|time|date)?\b|\b(he|fin)\b", words) else None
@@ -161,8 +162,12 @@ def heading_clock(heading: str) -> str:
         return offset[1]
     if key(heading).startswith(("utc", "gmt")):
         return "utc"
-    words = [TIME_HEADINGS.get(key(heading), ("", ""))[1], *_words(heading)]
-    return next((word for word in words if len(word) > 1 and (word in OFFSET_HOURS or word in PREVAILING)), "")
+    words = [TIME_HEADINGS.get(key(heading), ("", ""))[1], *heading_words(heading)]
+    clocks = [word for word in words if len(word) > 1 and (word in OFFSET_HOURS or word in PREVAILING)]
+    clocks[:0] = [letter + "pt" for letter in "aecmp" if {letter + "st", letter + "dt"} <= set(clocks)]  # EST/EDT
+    season = "st" if "standard" in words else "dt" if "daylight" in words else "pt"
+    named = [] if {"europe", "european"} & set(words) else [word[0] + season for word in words if word in _REGIONS]
+    return next(iter(clocks + named), "")
 
 
 def _is_utc(heading: str) -> bool:

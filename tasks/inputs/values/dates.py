@@ -24,7 +24,7 @@ _YEARS = range(1900, 2201)
 
 OFFSET_HOURS = {
     "z": 0, "utc": 0, "gmt": 0, "nst": -3.5, "ndt": -2.5, "ast": -4, "adt": -3, "est": -5, "edt": -4, "hne": -5,
-    "hae": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+    "hae": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "cet": 1, "cest": 2,
 }  # fmt: skip
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {word: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for word in (name, name[:3])} | {
@@ -33,9 +33,11 @@ _MONTHS = {word: number for number, name in enumerate(_MONTH_NAMES.split(), 1) f
 
 _TIME = re.compile(
     r"(?:^|[t ,]+)(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d{1,9})?))?|(?= ?[ap]\.?m))"
-    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]{0,3}(?:[+-]\d\d?(?::?\d\d)?)?)$",
+    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]{0,4}(?:[+-]\d\d?(?::?\d\d)?)?)$",
     re.ASCII,
 )
+_BARE_HOUR = re.compile(r"(.+?)[t ](?:he ?)?(\d\d?)[x*]?(z|[+-]\d\d(?::?\d\d)?|)", re.ASCII)  # 2019-07-31T16
+_RANGE = re.compile(r"(?ai)(.{0,30}\d:\d\d(?: ?[ap]m)?)(?: \([a-z]+\))? (?:[-–]|to) .{0,30}\d:\d\d.*")
 _OFFSET = re.compile(r"(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})(?:([-/.])(\d\d?)\2(\d\d?)|()(\d\d)(\d\d))", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
@@ -115,11 +117,20 @@ def read_hour(cell: Any) -> tuple[float, float, bool] | None:
     """From an hour's number or a time: seconds into the day, any offset, and whether it is marked as repeated."""
     if isinstance(cell, dt.timedelta):  # how Excel holds 24:00
         return (round(cell.total_seconds()), np.nan, False) if 0 <= cell.total_seconds() <= DAY else None
-    text = tidy(str(cell)).lower()
+    text = _start(tidy(str(cell)).lower())
     if numbered := HOUR_NUMBER.fullmatch(text):
         return (int(numbered[1]) * HOUR, np.nan, bool(numbered[2])) if int(numbered[1]) <= 25 else None
     time = time_of_day(cell if isinstance(cell, dt.time) else text)
     return None if time is None else (*time, False)
+
+
+def is_range(cell: Any) -> bool:
+    """Whether a cell gives both ends of its interval, as `16:00 - 17:00` does. The first is the one that is read."""
+    return isinstance(cell, str) and bool(_RANGE.fullmatch(tidy(cell)))
+
+
+def _start(text: str) -> str:
+    return found[1] if (found := _RANGE.fullmatch(text)) else text
 
 
 def date_order(columns: Sequence[Any]) -> str | None:
@@ -182,9 +193,11 @@ def _from_serial(serial: float) -> _Reading:
 def _from_text(text: str) -> _Reading:
     if _SERIAL.fullmatch(text):
         return _from_serial(float(text.replace(",", ".")))
+    text = _start(text)
     found = _TIME.search(text, 5)
     if found is None:
-        return _Reading(*_days(text))
+        bare = _BARE_HOUR.fullmatch(text) if np.isnan(_days(text)).all() else None
+        return _from_text(f"{bare[1]} {bare[2]}:00{bare[3]}") if bare else _Reading(*_days(text))
     time = time_of_day(found[0])
     return _UNREAD if time is None else _Reading(*_days(text[: found.start()]), *time)
 

@@ -36,6 +36,10 @@ class Layout:
     lacks: str = ""  # a heading that it never has
     has_ids: bool = False  # two rows with one name are one unit
 
+    def spelt_out(self, text: str) -> str:
+        """`text` with words in place of its codes, as in `Oil CT` or `GAS-CC`."""
+        return self.codes.get(text.upper()) or re.sub(r"\b[A-Z]+\b", lambda m: self.codes.get(m[0], m[0]), text)
+
 
 def _codes(**meanings: str) -> dict[str, str]:
     return {code: words.replace("_", " ") for words, codes in meanings.items() for code in codes.split()}
@@ -50,7 +54,7 @@ EIA = Layout(
         **_EIA_PLACE,
         "unit": "generatorid",
         "description": "plantname",
-        "state": "state plantstate",
+        "state": "state plantstate stateid",
         "county": "county",
         "category": "technology primemover primemovercode",
         "detail": "primemover primemovercode",
@@ -96,16 +100,18 @@ ANY = Layout(
     "unit capacity_mw",
     {name: name.replace("_", "") for name in FIELDS}
     | {
-        "unit": "unit unitname name generator",
+        "unit": "unit unitname name generator generatorname resourcename assetname",
+        "zone": "zone loadzone",
         "capacity_mw": "capacitymw summermw summercapacitymw powermw",
         "winter_mw": "wintermw wintercapacitymw",
-        "category": "category technology unittype type fuel",
-        "detail": "detail fuel",
+        "category": "category technology unittype planttype type fuel fueltype",
+        "detail": "detail fuel fueltype primaryfuel energysource",
         "eford": "eford efordpct",
     },
     codes=_codes(
         combined_cycle="CC CCGT NGCC", combustion_turbine="CT GT OCGT", diesel="IC", steam="ST", hydro="HY WAT",
-        nuclear="NUC", pumped="PS PSH", storage="BA BAT BESS ES", wind="WT WND OSW", solar="PV SUN",
+        nuclear="NUC", pumped="PS PSH", storage="BA BAT BESS ES LESR MWH", wind="WT WND OSW", solar="PV SUN",
+        miscellaneous="FC LFG MSW WDS",
     ),
 )  # fmt: skip
 LAYOUTS = (EIA, GOLD_BOOK, ANY)
@@ -117,11 +123,11 @@ _CLASSES = {
     "pumped storage": r"pump",
     "hydro": r"hydro(?!gen)",
     "battery": r"batter|storage|flywheel",
-    "nuclear": r"nuclear",
+    "nuclear": r"nuclear|uranium",
     "miscellaneous": r"misc|bio|wood|waste(?! heat)|refuse|landfill|geotherm|fuel cell",
     "combined cycle": r"combined.cycle",
     "combustion turbine": r"(combustion|gas).turbine",
-    "diesel": r"diesel|internal.combustion",
+    "diesel": r"diesel|internal.combustion|reciprocating",
     "fossil": r"steam|coal|fossil",
 }
 WEATHER_DRIVEN = ("wind", "solar")

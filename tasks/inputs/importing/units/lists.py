@@ -32,6 +32,8 @@ def read_lists(
     """Every row, with its `source`, `row`, `layout` and `name`. `columns` maps fields to headings."""
     check_known("--column", columns, FIELDS, "the fields")
     named = {name: key(heading) for name in FIELDS for asked, heading in columns.items() if key(asked) == key(name)}
+    if "summer" in named.get("capacity_mw", ""):
+        named.setdefault("winter_mw", named["capacity_mw"].replace("summer", "winter"))
     layouts = [
         replace(layout, headings={name: f"{named.get(name, '')} {layout.headings.get(name, '')}" for name in FIELDS})
         for layout in LAYOUTS
@@ -146,6 +148,7 @@ def _frame(sheet: Sheet, layout: Layout, at: dict[str, int], settings: Settings,
         )
     for name in ("plant", "unit") if layout.has_ids else ("plant",):  # codes that were saved as numbers
         frame[name] = frame[name].str.replace(r"^(\d+)(?:[, ](\d{3}))?(?:\.0+)?$", r"\1\2", regex=True)
+    frame["retired"] = frame["retired"].mask(frame["retired"].str.contains(r"\b9999\b"), "")  # stands for never
     for name in NUMBERS:
         frame[name] = reader.read(at[name], numbers[name], name) if name in at else np.nan
     if layout == PLANTS:
@@ -156,7 +159,7 @@ def _frame(sheet: Sheet, layout: Layout, at: dict[str, int], settings: Settings,
         findings.note(
             f"read with {read}.{f' Not read, unless --column names them: {unread}.' * bool(unread)}", sheet.source
         )
-    words = [frame[name].map(lambda text: layout.codes.get(text.upper(), text)) for name in ("category", "detail")]
+    words = [frame[name].map(layout.spelt_out) for name in ("category", "detail")]
     frame["words"] = [f"{category} {detail}".strip() for category, detail in zip(*words, strict=True)]
     frame = _without_totals(frame, sheet, findings)
     frame["name"] = _names(frame, layout)
@@ -167,7 +170,7 @@ def _frame(sheet: Sheet, layout: Layout, at: dict[str, int], settings: Settings,
 
 def _without_totals(frame: pd.DataFrame, sheet: Sheet, findings: Findings) -> pd.DataFrame:
     """Leave out the rows that are no units, and hold the sum of the others against the publisher's."""
-    is_label = frame["unit"].map(is_total) | frame["unit"].str.contains(r"(?i)^(?:sub-?)?total\b|\btotal$")
+    is_label = frame["unit"].map(is_total) | frame["unit"].str.contains(r"(?i)\b(?:sub)?totals?\b")
     is_label = is_label & ((frame["category"] == "") | frame["unit"].map(is_total))
     is_other = (frame["unit"] == "") | is_label
     units, others = frame[~is_other], frame[is_other & (frame["capacity_mw"].fillna(0) != 0)]

@@ -20,18 +20,9 @@ from tiebenefits.tasks.inputs.values.dates import read_moments
 
 ELSEWHERE = "in another balancing authority"
 _IN_SERVICE = (
-    "",
-    "op",
-    "sb",
-    "oa",
-    "operating",
-    "operational",
-    "operable",
-    "inservice",
-    "existing",
-    "active",
-    "standby",
-)
+    "", "op", "sb", "oa", "operating", "operational", "operable", "inoperation", "inservice", "online", "commissioned",
+    "existing", "active", "standby",
+)  # fmt: skip
 _PLACES = {"plant": "plant", "county": "county", "published_zone": "zone", "state": "state", "authority": "authority"}
 ZONE_MAP = Table(
     "zone map",

@@ -5,9 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 from tests.tasks.inputs.importing.test_load import ZONE, saved
 from tests.tasks.inputs.small_case import SETTINGS, errors_of, write_case, write_sheets
+from tiebenefits.flows.cli import build_app
 from tiebenefits.schemas.errors import InputError
 from tiebenefits.tasks.inputs import read_case
 from tiebenefits.tasks.inputs.importing.load import Choices, import_load
@@ -87,6 +89,29 @@ PUBLISHERS = {
         "MarketDay": f"{t:%m/%d/%Y}", "HourEnding": t.hour + 1, "LoadResource Zone": "Z", "MTLF (MWh)": 1,
         "ActualLoad (MWh)": mw}),
     "SPP": ("America/Chicago", lambda t, mw: {"MarketHour": f"{_utc(t) + HOUR:%m/%d/%Y %H:%M}", "CSWS": mw}),
+    "MISO, daily": ("Etc/GMT+5", lambda t, mw: {
+        "Market Day": f"{t:%m/%d/%Y}", "HourEnding": t.hour + 1, "North MTLF (MWh)": 1, "North ActualLoad (MWh)": mw,
+        "MISO MTLF (MWh)": 1, "MISO ActualLoad (MWh)": mw}),
+    "EIA's API": (ZONE, lambda t, mw: {"period": f"{_utc(t) + HOUR:%Y-%m-%dT%H}", "respondent": "Z", "value": mw}),
+    "EIA's API, local": ("America/Denver", lambda t, mw: {
+        "period": f"{t + HOUR:%Y-%m-%dT%H%z}"[:-2], "subba": "0001", "parent": "PNM", "value": mw}),
+    "EIA's workbook": (ZONE, lambda t, mw: {
+        "BA": "Z", "UTC time": f"{_utc(t) + HOUR:{US}}", "Local date": f"{t:%F}", "Hour": _numbered(t),
+        "Local time": f"{t + HOUR:{US}}", "Time zone": "Eastern", "DF": 1, "D": mw}),
+    "PUDL": ("UTC", lambda t, mw: {
+        "datetime_utc": f"{t + HOUR:%F %T}", "balancing_authority_code_eia": "Z", "demand_reported_mwh": mw}),
+    "AESO": ("America/Edmonton", lambda t, mw: {
+        "Date (HE)": f"{t:%m/%d/%Y} {t.hour + 1:02}{'*' * t.fold}", "Price ($)": 50, "AIL Demand (MW)": mw}),
+    "both ends in a cell": ("Europe/Paris", lambda t, mw: {
+        "Time (CET/CEST)": f"{t:%d.%m.%Y %H:%M} - {t + HOUR:%d.%m.%Y %H:%M}", "Load Forecast [MW] - FR": 1,
+        "Actual Total Load [MW] - FR": mw}),
+    "both ends in the hour": ("America/Los_Angeles", lambda t, mw: {
+        "Date": f"{t:%F}", "Hour ending (Pacific)": f"{t:%H:%M} - {t + HOUR:%H:%M}", "Z": mw}),
+    "both seasons": ("America/Chicago", lambda t, mw: {"Start (CST/CDT)": f"{t:%F %H:%M}", "Z": mw}),
+    "standard time": ("Etc/GMT+7", lambda t, mw: {"Start, Mountain Standard Time": f"{t:%F %H:%M}", "Z": mw}),
+    "two fixed clocks": (ZONE, lambda t, mw: {"local_start": f"{t}", "utc_start": f"{_utc(t)}", "Z": mw}),
+    "other quantities": (ZONE, lambda t, mw: {
+        "timestamp": f"{t}", "System Load": mw, "Net Generation": 1, "DryBulb": 70, "Hub ($/MWh)": 30}),
     "two clocks": ("America/Chicago", lambda t, mw: {
         "Date": f"{t:%F}", "Hour": t.hour + 1, "UTC Date": f"{_utc(t):%F}", "UTC Hour": _utc(t).hour, "Z": mw}),
     "both ends": ("America/Los_Angeles", lambda t, mw: {
@@ -130,6 +155,52 @@ def test_a_row_for_each_day_and_zone_with_a_column_for_the_extra_hour(tmp_path, 
     load, _ = imported(write_sheets(tmp_path / "days.xlsx", load=[[*header, "Peak"], *body]))
     assert_rises(load["A"], hours[0], len(hours))
     assert set(load["B"] - load["A"]) == {5}
+
+
+def test_californias_zones_without_their_total(tmp_path):
+    hours = days("2023-07-15", "America/Los_Angeles")
+    rows = "".join(f"{t:%m/%d/%Y},{t.hour + 1},{1000 + 7 * n},5,5,{1010 + 7 * n}\n" for n, t in enumerate(hours))
+    load, _ = imported(saved(tmp_path, "ems.csv", "Date,HR,PGE,SCE,SDGE,CAISO\n" + rows))
+    assert list(load) == ["PGE", "SCE", "SDGE"]
+    assert_rises(load["PGE"], hours[0], 72)
+    rows = "".join(f"{_utc(t)},{area},9\n" for t in hours for area in ("CA ISO-TAC", "PGE-TAC"))
+    assert list(imported(saved(tmp_path, "o.csv", "INTERVALSTARTTIME_GMT,TAC_AREA_NAME,MW\n" + rows))[0]) == ["PGE-TAC"]
+
+
+def test_forecasts_are_read_only_on_request_or_alone(tmp_path):
+    def read(header, **choices):
+        rows = "".join(f"{t},1,2\n" for t in days("2023-07-15"))
+        return list(imported(saved(tmp_path, "a.csv", f"timestamp,{header}\n{rows}"), **choices)[0])
+
+    assert read("A load,A forecast") == ["A load"]
+    assert read("A load,A forecast", columns=["a forecast"]) == ["A forecast"]
+    assert read("A load forecast,B load forecast") == ["A load forecast", "B load forecast"]
+    assert read("Tempe,KW") == ["Tempe", "KW"]
+    kinds = (("DF", 1), ("D", 2))
+    rows = "".join(f"{t:%Y-%m-%dT%H},ISNE,{kind},{mw}\n" for t in days("2023-07-15") for kind, mw in kinds)
+    assert set(imported(saved(tmp_path, "api.csv", "period,respondent,type,value\n" + rows))[0]["ISNE"]) == {2}
+
+
+def test_a_headings_unit_is_heeded(tmp_path):
+    rows = "".join(f"{t},25\n" for t in pd.date_range("2023-07-15", periods=96, freq="15min", tz=ZONE))
+    for heading, mw in (("Use (MW)", 25), ("Use (MWh)", 100)):
+        load, warnings = imported(saved(tmp_path, "a.csv", f"timestamp,{heading}\n{rows}"))
+        assert (set(load[heading]), "added up" in warnings) == ({mw}, mw == 100)
+    for heading in ("Use (GW)", "use_kwh"):
+        assert "is not in MW" in refusal(saved(tmp_path, "a.csv", f"timestamp,{heading}\n{rows}"))
+
+
+@pytest.mark.parametrize(("name", "is_in_doubt"), [("periods", True), ("ieso", False), ("pjm", False)])
+def test_a_clock_that_nobody_names_is_a_warning(tmp_path, name, is_in_doubt):
+    line = ["import-load", str(LAYOUTS / f"{name}.csv"), "--out", str(tmp_path / "load.csv"), "--overwrite"]
+    said = [CliRunner().invoke(build_app(), line + more).output for more in ([], ["--timezone", ZONE])]
+    assert [("Wrote" in text, "name no clock" in text) for text in said] == [(True, is_in_doubt), (True, False)]
+
+
+def test_a_zero_in_the_column_for_the_extra_hour_is_no_hour(tmp_path):
+    rows = [["plan_date", *(f"hour{hour:02}" for hour in range(1, 26))]]
+    rows += [[f"2023-07-{15 + day}", *range(1000 + 168 * day, 1168 + 168 * day, 7), 0] for day in range(3)]
+    assert_rises(imported(write_sheets(tmp_path / "A.xlsx", load=rows))[0]["A"], days("2023-07-15")[0], 72)
 
 
 def test_a_zone_is_the_sum_of_its_parts_or_else_missing(tmp_path):

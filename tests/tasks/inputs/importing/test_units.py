@@ -193,6 +193,23 @@ def test_any_sheet_whose_columns_are_named(tmp_path):
     assert cells(units, "capacity_mw", "eford") == {"=A": (1250.5, 0.042), "007": (15, 0), "C": (9, 0.1)}
 
 
+def test_an_isos_own_words_and_codes(tmp_path):
+    text = """Generator Name,Load Zone,Unit Type,Energy Source,Summer SCC,Winter SCC,Status,Retired
+A,N,GAS-CC,NG,100,110,Online,9999
+B,N,Steam turbine,SUN,10,0,In-Service,12/31/9999
+C,N,ST,Uranium,900,910,Commissioned,
+Thermal Total (all zones),,,,1010,1020,,
+D,N,ST,WDS,5,5,Decommissioned,2010
+"""
+    fleet = imported(saved(tmp_path, "own.csv", text), columns={"capacity_mw": "Summer SCC"}, year=2020)
+    assert cells(fleet.units, "winter_mw", "eford", "rating_profile") == {
+        "A": (110, 0.042, ""),
+        "B": (0, 0, "solar"),
+        "C": (910, 0.018, ""),
+    }
+    assert list(fleet.left_out["unit"]) == ["D"]
+
+
 def test_a_list_with_no_categories_does_not_make_wind_firm_silently(tmp_path):
     fleet = imported(saved(tmp_path, "own.csv", "unit,zone,capacity_mw,eford\nHill Wind,A,9,0\nWindsor,A,5,0.1\n"))
     assert cells(fleet.units, "rating_profile") == {"Hill Wind": "wind", "Windsor": ""}
