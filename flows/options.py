@@ -17,3 +17,6 @@ Workers = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Local workers.", show_default="one for each core")
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="An existing Dask scheduler to use.")]
+NoServer = Annotated[
+    bool, typer.Option("--no-server", help="Use no Prefect server. The run is then not recorded for the UI.")
+]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from tiebenefits.flows.commands.server import command_server
-from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
+from tiebenefits.flows.options import CasePath, NoServer, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
 Since = Annotated[Path | None, typer.Option(metavar="CASE", help="An earlier case, to say which edits did what.")]
@@ -26,12 +26,13 @@ def explain(
     seed: Seed = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    no_server: NoServer = False,
 ) -> None:
     """Say what limits the tie benefits, what moves them and, with --since, which edits changed them."""
-    with results_folder(out, case, "explain") as folder, command_server() as server:
+    with results_folder(out, case, "explain") as folder, command_server(no_server) as server:
         from tiebenefits.flows.explain import explain_flow, read_cases
         from tiebenefits.tasks.study.display import show_study
 
-        server.wait(meanwhile=lambda: read_cases(case, since, years, seed))
+        flow = server.ready(explain_flow, meanwhile=lambda: read_cases(case, since, years, seed))
         paths = case.resolve(), folder.resolve(), since and since.resolve()
-        show_study(explain_flow(*paths, step_mw, load_step, years, seed, workers, scheduler), out=folder)
+        show_study(flow(*paths, step_mw, load_step, years, seed, workers, scheduler), out=folder)

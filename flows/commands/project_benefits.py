@@ -1,7 +1,7 @@
 """`tiebenefits project-benefits`."""
 
 from tiebenefits.flows.commands.server import command_server
-from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
+from tiebenefits.flows.options import CasePath, NoServer, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
 
@@ -12,11 +12,13 @@ def project_benefits(
     seed: Seed = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    no_server: NoServer = False,
 ) -> None:
     """Value a transmission project by NYISO's method: Net Zonal Savings, megawatt impact and ICAP cost metrics."""
-    with results_folder(out, case, "project-benefits") as folder, command_server() as server:
+    with results_folder(out, case, "project-benefits") as folder, command_server(no_server) as server:
         from tiebenefits.flows.project import project_flow
         from tiebenefits.tasks.project.display import show_project
 
-        server.wait()  # A decade of prices takes longer to read than a server to start, so it is read only once.
-        show_project(project_flow(case.resolve(), folder.resolve(), years, seed, workers, scheduler), folder)
+        # A decade of prices takes longer to read than a server to start, so it is not read meanwhile.
+        flow = server.ready(project_flow)
+        show_project(flow(case.resolve(), folder.resolve(), years, seed, workers, scheduler), folder)

@@ -8,7 +8,7 @@ import typer
 
 from tiebenefits.data import DEFAULT_EXAMPLE, example_path
 from tiebenefits.flows.commands.server import command_server
-from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
+from tiebenefits.flows.options import CasePath, NoServer, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
 CaseOrExample = Annotated[
@@ -23,15 +23,22 @@ def run(
     seed: Seed = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    no_server: NoServer = False,
 ) -> None:
     """Run the tie benefits study: calibrate, simulate every state of the ties, and allocate."""
     case = case or example_path(DEFAULT_EXAMPLE)
-    with results_folder(out, case, "run") as folder, command_server() as server:
-        from tiebenefits.flows.study import read_study, study_flow
+    with results_folder(out, case, "run") as folder, command_server(no_server) as server:
+        from tiebenefits.tasks.inputs import read_case
         from tiebenefits.tasks.study.display import show_study
+        from tiebenefits.tasks.study.known_result import known_result
 
-        server.wait(meanwhile=lambda: read_study(case, years, seed))
-        show_study(study_flow(case.resolve(), folder.resolve(), years, seed, workers, scheduler), out=folder)
+        if known := known_result(read_case(case.resolve(), "study").with_overrides(years, seed)):
+            show_study(known)
+
+        from tiebenefits.flows.study import study_flow
+
+        result = server.ready(study_flow)(case.resolve(), folder.resolve(), years, seed, workers, scheduler)
+        show_study(result, out=folder, shown=known)
 
 
 def assess(
@@ -44,6 +51,7 @@ def assess(
 ) -> None:
     """Find the reliability of a case as given, with all ties in and no calibration."""
     from tiebenefits.engine.pool import LocalPool, Pool
+    from tiebenefits.engine.warm_up import warn_of_compiling
     from tiebenefits.tasks.inputs import read_case
     from tiebenefits.tasks.outputs.folder import check_destination, write_result
     from tiebenefits.tasks.study.assessing import assess_case
@@ -57,6 +65,7 @@ def assess(
         where = DaskPool(workers, scheduler)
     with results_folder(out, case, "assess") as folder, where as pool:
         check_destination(folder)
+        warn_of_compiling(pool, lambda text: typer.echo(text, err=True))
         result = assess_case(given, pool)
         write_result(result, folder)
     show_study(result, out=folder)

@@ -6,7 +6,6 @@ from uuid import UUID
 
 import typer
 
-from tiebenefits.flows.commands.server import command_server
 from tiebenefits.flows.options import CasePath, Scheduler, Seed, Workers, Years
 from tiebenefits.schemas.errors import ServiceError
 
@@ -28,12 +27,13 @@ def serve(
     scheduler: Scheduler = None,
 ) -> None:
     """Review a case on a schedule, and run its study on demand from the Prefect UI."""
-    with command_server(lasting_port=None if work_pool else port) as server:
-        from tiebenefits.flows import deployments
-        from tiebenefits.tasks.inputs import read_case
-        from tiebenefits.tasks.outputs.folder import check_destination
-        from tiebenefits.tasks.runtime.server.serving import serve_until_stopped
+    from tiebenefits.flows import deployments
+    from tiebenefits.tasks.inputs import read_case
+    from tiebenefits.tasks.outputs.folder import check_destination
+    from tiebenefits.tasks.runtime.server.serving import serve_until_stopped
+    from tiebenefits.tasks.runtime.server.session import prefect_server
 
+    with prefect_server(lasting_port=None if work_pool else port) as server:
         if work_pool and server.started:
             raise ServiceError("a work pool needs a running Prefect server. Set PREFECT_API_URL to its address.")
         schedule, due = deployments.review_schedule(cron, read_case(case, "study").settings.timezone)

@@ -1,31 +1,36 @@
-"""The Prefect server for a command that runs flows."""
+"""The Prefect server for a command that runs a flow."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, ParamSpec, TypeVar
 
 from tiebenefits.tasks.runtime.server.local_server import LocalServer, lasting_server_url
 
-if TYPE_CHECKING:
-    from tiebenefits.tasks.runtime.server.session import Server
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class CommandServer:
+    def __init__(self, stack: ExitStack, no_server: bool) -> None:
+        self._stack, self._no_server = stack, no_server
+        # It takes as long to start as Prefect does to import, so it cannot wait to hear of another in Prefect's files.
+        has_other = no_server or os.environ.get("PREFECT_API_URL") or lasting_server_url()
+        self._started = None if has_other else stack.enter_context(LocalServer())
+
+    def ready(self, flow: Callable[P, R], meanwhile: Callable[[], object] = lambda: None) -> Callable[P, R]:
+        """The flow, once it can run, or with no server its bare function. `meanwhile` is as for `Server.wait`."""
+        from tiebenefits.tasks.runtime.server.session import prefect_server
+
+        if self._no_server:
+            bare: Any = flow
+            return bare.fn
+        self._stack.enter_context(prefect_server(started=self._started)).wait(meanwhile)
+        return flow
 
 
 @contextmanager
-def command_server(lasting_port: int | None = None) -> Iterator["Server"]:
-    """As `prefect_server`. One that is sure to be needed starts at once, and not after Prefect has been imported."""
+def command_server(no_server: bool) -> Iterator[CommandServer]:
+    """A temporary server, if one is needed, starts at once and stops on leaving."""
     with ExitStack() as stack:
-        has_other = _may_be_configured() or lasting_server_url()
-        started = None if has_other else stack.enter_context(LocalServer(lasting_port))
-        from tiebenefits.tasks.runtime.server.session import prefect_server
-
-        yield stack.enter_context(prefect_server(lasting_port=lasting_port, started=started))
-
-
-def _may_be_configured() -> bool:
-    """Whether there is anywhere that Prefect could find a server's address. Only Prefect can say if it does."""
-    profiles = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser() / "profiles.toml"
-    named = any(os.environ.get(name) for name in ("PREFECT_API_URL", "PREFECT_PROFILES_PATH"))
-    files = (path for path in (profiles, Path("prefect.toml"), Path(".env"), Path("pyproject.toml")) if path.is_file())
-    return named or any(word in path.read_bytes().lower() for path in files for word in (b"url", b"profiles_path"))
+        yield CommandServer(stack, no_server)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from tiebenefits.flows.commands.server import command_server
-from tiebenefits.flows.options import CasePath, Out, Scheduler, Seed, Workers, Years
+from tiebenefits.flows.options import CasePath, NoServer, Out, Scheduler, Seed, Workers, Years
 from tiebenefits.tasks.outputs.default_folder import results_folder
 
 Values = Annotated[
@@ -36,12 +36,13 @@ def sweep(
     seed: Seed = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    no_server: NoServer = False,
 ) -> None:
     """Repeat the study for several values of one assumption, on the same outages."""
-    with results_folder(out, case, "sweep") as folder, command_server() as server:
+    with results_folder(out, case, "sweep") as folder, command_server(no_server) as server:
         from tiebenefits.flows.sweep import read_sweep, sweep_flow
         from tiebenefits.tasks.sweep.report import show_sweep
 
         what = values, tie, link, interface, load, reverse, years, seed
-        server.wait(meanwhile=lambda: read_sweep(case, *what))
-        show_sweep(sweep_flow(case.resolve(), folder.resolve(), *what, workers, scheduler), folder)
+        flow = server.ready(sweep_flow, meanwhile=lambda: read_sweep(case, *what))
+        show_sweep(flow(case.resolve(), folder.resolve(), *what, workers, scheduler), folder)

@@ -73,6 +73,10 @@ def show_result(result: "Result", *items: Table | Headline | str, out: Path | No
             show_text(item)
     for index, warning in enumerate(result.summary.get("warnings", ())):
         show_text(f"{'' if index else chr(10)}Warning: {warning}", "yellow")
+    show_destination(out)
+
+
+def show_destination(out: Path | None) -> None:
     if out is not None:
         show_text(f"\nResults are in {out}. Start with report.html.", wrap=False)
 

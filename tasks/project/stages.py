@@ -11,8 +11,10 @@ from tiebenefits.engine.project.impact import loss_days, megawatt_impact
 from tiebenefits.engine.project.offsets import forecast_impact
 from tiebenefits.engine.project.savings import adjusted_savings, net_savings
 from tiebenefits.engine.system.model import System
+from tiebenefits.engine.warm_up import warn_of_compiling
 from tiebenefits.schemas.artifacts.project import PROJECT_RESULTS
 from tiebenefits.schemas.case import Case
+from tiebenefits.tasks.runtime.run import say
 from tiebenefits.tasks.runtime.stage import stage
 from tiebenefits.tasks.runtime.store import Artifact, Output, Unkeyed, tables_of
 
@@ -41,6 +43,7 @@ def net_zonal_savings(case: Case, parts: Sequence[Artifact]) -> Output:
 
 @stage("impact", "LOLE without the project", PROJECT_RESULTS)
 def lole_without_project(base: System, seed: int, years: int, pool: Unkeyed[Pool]) -> Output:
+    warn_of_compiling(pool, say)
     return Output({"base_loss_days": pd.DataFrame({"days": loss_days(pool, base, seed, years)})})
 
 

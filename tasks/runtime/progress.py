@@ -38,7 +38,7 @@ class Display:
         title = "".join(character if character.isprintable() else " " for character in title)
         if stage not in self._begun or self._is_overdue():
             self._begun.add(stage)
-            self._say(f"{stage}: {title}")
+            self.say(f"{stage}: {title}")
         bars, artifact = self._bars, ProgressArtifact(stage)
         bar = bars.add_task(title, total=None)
 
@@ -46,7 +46,7 @@ class Display:
             bars.update(bar, total=1, completed=fraction)
             artifact.advance(fraction)
             if self._is_overdue():
-                self._say(f"{stage}: {title}, {fraction:.0%}")
+                self.say(f"{stage}: {title}, {fraction:.0%}")
 
         token = _advance.set(advance)
         try:
@@ -56,7 +56,7 @@ class Display:
             artifact.finish()
         except Exception as error:
             if is_passing(error):
-                self._say(f"{stage}: {title} was interrupted: {error}")
+                self.say(f"{stage}: {title} was interrupted: {error}")
             raise
         finally:
             _advance.reset(token)
@@ -67,7 +67,7 @@ class Display:
     def _is_overdue(self) -> bool:
         return not self._live and time.monotonic() - self._last_line > QUIET_SECONDS
 
-    def _say(self, text: str) -> None:
+    def say(self, text: str) -> None:
         self._last_line = time.monotonic()
         if not self._quiet:
             print(text, file=sys.stderr, flush=True)

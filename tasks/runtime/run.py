@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar
 from tiebenefits.tasks.runtime.progress import Display, progress
 from tiebenefits.tasks.runtime.reuse import Outcome, explain_reuse
 from tiebenefits.tasks.runtime.store import Store
+from tiebenefits.tasks.runtime.ui import log
 
 T = TypeVar("T")
 
@@ -58,6 +59,12 @@ class Run:
 def current_run() -> Run:
     """A task that is called by itself has a run of its own, on the usual store."""
     return _current.get(None) or Run(quiet=True)
+
+
+def say(text: str) -> None:
+    """A line on the console, unless the run is quiet, and in the run's log."""
+    current_run().display.say(text)
+    log(text)
 
 
 @contextmanager

@@ -9,7 +9,8 @@ import pandas as pd
 from tiebenefits.tasks.outputs.folder.result import Result
 from tiebenefits.tasks.outputs.report.formatting import estimate
 from tiebenefits.tasks.outputs.report.model import Column, Headline, Table
-from tiebenefits.tasks.outputs.terminal import show_result
+from tiebenefits.tasks.outputs.terminal import show_destination, show_result, show_text
+from tiebenefits.tasks.runtime.store import digest
 from tiebenefits.tasks.study.report.benefits import side_by_side
 from tiebenefits.tasks.study.report.explanation import plain_sentences
 from tiebenefits.tasks.study.report.material import FINE, WHOLE
@@ -17,9 +18,24 @@ from tiebenefits.tasks.study.report.risk import INDICES
 from tiebenefits.tasks.study.report.system import calibration_table
 
 
-def show_study(result: Result, out: Path | None = None) -> None:
-    """Print the main figures, the note and the warnings and, given `out`, where the rest is."""
-    show_result(result, *_items(result), out=out)
+def show_study(result: Result, out: Path | None = None, shown: Result | None = None) -> None:
+    """Print the main figures, the note and the warnings and, given `out`, where the rest is.
+
+    If they are those of a result that was `shown` already, they are not repeated.
+    """
+    reuse = result.run.get("reuse", ())
+    if shown is not None and digest(shown.summary) == digest(result.summary):
+        show_text("\n".join(["", *reuse]))
+        show_destination(out)
+        return
+    if shown is not None:
+        show_text("\nThe run did not confirm the stored result above. This one replaces it.\n", "yellow")
+    show_result(result, *_items(result), *reuse, out=out)
+
+
+def shown_tables(result: Result) -> dict[str, pd.DataFrame]:
+    """All that is printed comes from these and the summary."""
+    return {name: result.tables[name] for name in ("calibration", "by_season") if name in result.tables}
 
 
 def headline_tables(result: Result) -> dict[str, Table]:
@@ -29,7 +45,7 @@ def headline_tables(result: Result) -> dict[str, Table]:
 
 
 def _items(result: Result) -> Iterator[Table | Headline | str]:
-    summary, tables = result.summary, result.tables
+    summary, tables = result.summary, shown_tables(result)
     if years := summary.get("years"):
         yield f"{years:,} simulated year{'s' * (years != 1)}, seed {summary.get('seed')}. ± is one standard error."
     if "calibration" in tables:
@@ -45,7 +61,6 @@ def _items(result: Result) -> Iterator[Table | Headline | str]:
         yield f"\nLOLE with no ties: {estimate(summary['isolated_lole'], summary.get('isolated_lole_se'))} days/year"
     if sentences := plain_sentences(summary):
         yield "\n" + "\n".join(sentences) + "\n"
-    yield from result.run.get("reuse", ())
 
 
 def _benefits(summary: Mapping[str, Any]) -> Table:

@@ -7,6 +7,7 @@ import pytest
 
 from tests.engine.cases import rows, studied, three_areas
 from tests.flows.services import eventually
+from tiebenefits.engine.warm_up import COMPILING
 from tiebenefits.flows import api as python_api
 from tiebenefits.flows import study
 from tiebenefits.flows.study import study_flow
@@ -103,7 +104,7 @@ def test_the_commands_agree_with_one_another(command, case, scheduler, tmp_path)
     done = command("run", case, "--out", tmp_path / "run", "--scheduler", scheduler)
     assert done.returncode == 0, done.stderr
     assert "Tie benefits of A" in done.stdout
-    lines = [line.partition(":")[0] for line in done.stderr.splitlines()]
+    lines = [line.partition(":")[0] for line in done.stderr.splitlines() if line != COMPILING]
     assert list(dict.fromkeys(lines)) == ["load", "calibrate", "sample", "states", "equivalent", "allocate"]
     result = python_api.read_result(tmp_path / "run")
 

@@ -17,6 +17,9 @@ from tiebenefits.tasks.runtime.environment import prefect_folder
 @contextlib.contextmanager
 def marked_running() -> Iterator[None]:
     """Hold a lock that the system releases if this process dies, and leave a marker that it does not remove."""
+    if flow_run.id is None:
+        yield
+        return
     marker = prefect_folder() / "running" / f"{flow_run.id}.run"
     marker.parent.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:

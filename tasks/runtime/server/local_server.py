@@ -89,6 +89,9 @@ class LocalServer:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
         assert self._process.stdin is not None
         try:
             self._process.stdin.close()

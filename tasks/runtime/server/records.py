@@ -32,7 +32,8 @@ def expect_task_run() -> None:
 def checking_events() -> Iterator[None]:
     """Warn if the flow's tasks cannot reach the UI. The check runs beside them, since a proxy may leave it hanging."""
     with ThreadPoolExecutor(1) as thread:
-        thread.submit(contextvars.copy_context().run, _check_events)
+        if flow_run.id is not None:
+            thread.submit(contextvars.copy_context().run, _check_events)
         yield
 
 

@@ -99,7 +99,7 @@ def _create_database(database: Path, stamp: int) -> None:
 
 
 async def _serve(listener: socket.socket, lasting: bool, lifeline: _Lifeline) -> None:
-    app = create_app(ephemeral=not lasting, final=True)
+    app = create_app(ephemeral=not lasting)
     config = uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=2, timeout_keep_alive=60)
     server = uvicorn.Server(config)
     with lifeline.busy:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 from urllib.parse import urlsplit
 
 import httpx
@@ -48,7 +49,9 @@ class Server:
             # A company's proxy cannot reach this machine, and a command talks to no other server over HTTP.
             self._stack.enter_context(environment({"NO_PROXY": "*", "no_proxy": "*"}))
         if self.api_url != get_current_settings().api.url:
-            self._stack.enter_context(temporary_settings({"api.url": self.api_url}, restore_defaults=["ui_url"]))
+            # A server of our own is of our version, and takes a fifth of a second to say so.
+            ours: Any = {"api.url": self.api_url, "client.server_version_check_enabled": self.started is None}
+            self._stack.enter_context(temporary_settings(ours, restore_defaults=["ui_url"]))
         else:
             self._greet()
         self._stack.callback(deliver_records, wait_for_server=self.started is not None)
@@ -87,10 +90,12 @@ def prefect_server(*, lasting_port: int | None = None, started: LocalServer | No
     """Call `wait` on its value before running a flow. A server that has to be started does so in the background.
 
     That one is stopped on leaving. With `lasting_port` it has the UI and the scheduler, and other commands find it.
-    The caller may have `started` it already.
+    The caller may have `started` it already, and then it is stopped at once if Prefect's settings name another.
     """
     with ExitStack() as stack:
         api_url = get_current_settings().api.url or (None if started else lasting_server_url())
+        if api_url and started:
+            started.stop()
         server = Server(api_url, None if api_url else started or stack.enter_context(LocalServer(lasting_port)), stack)
         try:
             yield server
