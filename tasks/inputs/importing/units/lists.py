@@ -21,7 +21,7 @@ from tiebenefits.tasks.inputs.forms.totals import is_sum, is_total
 from tiebenefits.tasks.inputs.forms.workbook import Workbook, is_workbook
 from tiebenefits.tasks.inputs.importing.files import contents_of
 from tiebenefits.tasks.inputs.importing.options import check_known
-from tiebenefits.tasks.inputs.importing.units.layouts import FIELDS, LAYOUTS, NUMBERS, PLANTS, TEXTS, Layout
+from tiebenefits.tasks.inputs.importing.units.layouts import FIELDS, GOLD_BOOK, LAYOUTS, NUMBERS, PLANTS, TEXTS, Layout
 
 _STATUS_IN_NAME = re.compile(r"\s*\((?:ret|mb|iifo)\b[^)]*\)", re.I)  # as in Huntley 67 (RET - 3/1/16)
 
@@ -67,7 +67,10 @@ def read_lists(
     rows = pd.concat(frames, ignore_index=True)
     for plant in plants:
         authorities = rows["plant"].map(dict(zip(plant["plant"], plant["authority"], strict=True))).fillna("")
-        rows["authority"] = rows["authority"].where(rows["authority"] != "", authorities)
+        # A PTID may equal the code of some other plant in EIA's file.
+        rows["authority"] = rows["authority"].mask(
+            (rows["authority"] == "") & (rows["layout"] != GOLD_BOOK.name), authorities
+        )
     return rows
 
 

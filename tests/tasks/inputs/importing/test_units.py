@@ -177,6 +177,10 @@ def test_a_gold_book_with_two_pairs_of_seasons(tmp_path):
     assert cells(fleet.storage, "energy_mwh") == {"Lake (9)": 800}
     assert cells(fleet.left_out, "reason") == {"Wheel (10)": "storage with no MWh"}
     assert "add up to the total in row 9" in str(fleet.findings.notes)
+    plants = saved(tmp_path, "plants.csv", "Plant Code,Balancing Authority Code\n1,ISNE\n7,PJM\n")
+    mill = saved(tmp_path, "eia.csv", ",".join(HEADER) + "\n1,Mill,MA,Essex,2,OP,Nuclear,ST,5,5,1990\n")
+    beside_eia = imported(tmp_path / "gold.xlsx", plants, mill, authorities=["ISNE"])
+    assert set(beside_eia.units["unit"]) == {*fleet.units["unit"], "Lake (9)", "EIA 1-2"}
 
 
 def test_any_sheet_whose_columns_are_named(tmp_path):
