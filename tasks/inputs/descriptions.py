@@ -17,7 +17,7 @@ from pydantic.fields import FieldInfo
 
 from tiebenefits.schemas.case import TABLES
 from tiebenefits.schemas.columns import Column, Table
-from tiebenefits.schemas.project.tables import PROJECT_TABLES
+from tiebenefits.schemas.project.tables import HOURLY_TABLES, PROJECT_TABLES
 from tiebenefits.schemas.requirements import REQUIREMENT_TABLES
 from tiebenefits.schemas.settings import CASE_FORMAT, Settings
 from tiebenefits.schemas.tables import STUDY_TABLES
@@ -26,12 +26,16 @@ from tiebenefits.tasks.inputs.settings import described_settings, section_of
 _KINDS = {"integer": "whole number", "flag": "true or false", "timestamp": "date and time"}
 _TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text", tuple: "list", dict: "table"}
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_USUAL_RANGES = {"number, at least 0": "number", "number": "number, either sign", "fraction, 0 to 1": "fraction"}
 
 _INTRODUCTION = f"""# Case format
 
 A case is a folder that holds `study.toml` and one file for each table, such as `units.csv`, `units.xlsx` or
 `units.parquet`. It can also be one workbook with a sheet for each table. This page lists every setting and column of
 format {CASE_FORMAT}; [Your files](your-files.md) covers the ways that they may be saved.
+
+No two rows of a table may have the same *key*. Unless it says otherwise, a column's *number* is at least 0, and its
+*fraction* is from 0 to 1.
 
 | Command | Needs |
 |---|---|
@@ -120,14 +124,23 @@ def reference_page() -> str:
     groups = {
         "Tables of a study": STUDY_TABLES,
         "Tables of the capacity requirement": REQUIREMENT_TABLES,
-        "Tables of a project study": PROJECT_TABLES,
+        "Tables of a project study": [table for table in PROJECT_TABLES if not table.hourly],
     }
     lines = [_INTRODUCTION, "## Settings", *_settings_lines()]
     for title, tables in groups.items():
-        if tables:
-            lines += ["", f"## {title}", "", ", ".join(f"[`{table.name}`](#{table.name})" for table in tables)]
-            lines += [line for table in tables for line in _table_lines(TABLES[table.name])]
-    return "\n".join(lines) + "\n"
+        lines += ["", f"## {title}", "", ", ".join(f"[`{table.name}`](#{table.name})" for table in tables)]
+        lines += [line for table in tables for line in _table_lines(TABLES[table.name])]
+    return "\n".join([*lines, *_hourly_project_lines()]) + "\n"
+
+
+def _hourly_project_lines() -> Iterator[str]:
+    yield from ("", "## Hourly tables of a project study", "", "Each has `timestamp`, as [`load`](#load) does.", "")
+    cells = (
+        (f"`{table.name}`", table.meaning, each.name, each.meaning, _values(each))
+        for table in HOURLY_TABLES
+        if (each := table.each)
+    )
+    yield from _markdown_table(("Table", "Holds", "Columns", "Meaning", "Values"), cells)
 
 
 def _settings_lines() -> Iterator[str]:
@@ -142,12 +155,20 @@ def _settings_lines() -> Iterator[str]:
 
 
 def _table_lines(table: Table) -> Iterator[str]:
-    key = f" No two rows have the same {' and '.join(f'`{name}`' for name in table.key)}." if table.key else ""
+    key = f" Key: {', '.join(f'`{name}`' for name in table.key)}." if table.key else ""
     yield from ("", f"### {table.name}", "", table.meaning + key, "")
     named = [(f"`{column.name}`", column) for column in table.columns]
+    if (base := table.name.removeprefix("project_")) != table.name:
+        more = (f", and {name}: {column.meaning.removesuffix('.')}" for name, column in named if name == "`change`")
+        yield f"It has the columns of [`{base}`](#{base}){''.join(more)}."
+        return
     named += [(f"*{table.each.name}*", table.each)] if table.each else []
-    cells = ((name, column.meaning, allowed_values(column), blank_means(column)) for name, column in named)
+    cells = ((name, column.meaning, _values(column), blank_means(column)) for name, column in named)
     yield from _markdown_table(("Column", "Meaning", "Values", "If blank"), cells)
+
+
+def _values(column: Column) -> str:
+    return _USUAL_RANGES.get(allowed := allowed_values(column), allowed)
 
 
 def _markdown_table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Iterator[str]:
