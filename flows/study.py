@@ -18,7 +18,6 @@ from tiebenefits.tasks.runtime.store import Artifact
 from tiebenefits.tasks.study import stages
 from tiebenefits.tasks.study.assumptions import Model, model_of
 from tiebenefits.tasks.study.display import headline_tables
-from tiebenefits.tasks.study.known_result import remember_result
 from tiebenefits.tasks.study.limited_by import what_limits_help
 from tiebenefits.tasks.study.outages import Outages, outages_of
 from tiebenefits.tasks.study.result import Study, study_result
@@ -46,7 +45,6 @@ def study_flow(
     given = read_study(case, years, seed)
     with running(given, out, stages.STUDY_STAGES, workers, scheduler) as pool:
         result = tie_benefits(given, pool)
-        remember_result(given, result)
         return save_result(result, out, headline_tables(result))
 
 

@@ -28,17 +28,19 @@ def run(
     """Run the tie benefits study: calibrate, simulate every state of the ties, and allocate."""
     case = case or example_path(DEFAULT_EXAMPLE)
     with results_folder(out, case, "run") as folder, command_server(no_server) as server:
-        from tiebenefits.tasks.inputs import read_case
         from tiebenefits.tasks.study.display import show_study
-        from tiebenefits.tasks.study.known_result import known_result
+        from tiebenefits.tasks.study.preview import Preview
 
-        if known := known_result(read_case(case.resolve(), "study").with_overrides(years, seed)):
-            show_study(known)
+        preview = Preview(case.resolve(), years, seed)
+        if shown := preview.find():
+            show_study(shown)
 
-        from tiebenefits.flows.study import study_flow
+        from tiebenefits.flows.study import read_study, study_flow
 
-        result = server.ready(study_flow)(case.resolve(), folder.resolve(), years, seed, workers, scheduler)
-        show_study(result, out=folder, shown=known)
+        flow = server.ready(study_flow, meanwhile=lambda: shown or read_study(case, years, seed))
+        result = flow(case.resolve(), folder.resolve(), years, seed, workers, scheduler)
+        show_study(result, out=folder, shown=shown)
+        preview.keep(result)
 
 
 def assess(

@@ -10,7 +10,7 @@ from tiebenefits.engine.warm_up import compile_kernels
 from tiebenefits.schemas.artifacts.requirements import REQUIREMENT_RESULTS
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import UnreachableTargetError
-from tiebenefits.tasks.runtime.run import say
+from tiebenefits.tasks.runtime.run import say, starting_up
 from tiebenefits.tasks.runtime.stage import stage
 from tiebenefits.tasks.runtime.store import Artifact, Output, Unkeyed, digest
 
@@ -21,7 +21,8 @@ STAGE = "requirements"
 def carrying_capability(bus: Case, pool: Unkeyed[Pool]) -> Output:
     """The additional load that the study area can carry at the target, after any proxy units that it needs."""
     pool.start()
-    compile_kernels(pool, build_system(bus), say)
+    with starting_up():
+        compile_kernels(pool, build_system(bus), say)
     return Output(*simulated.carrying_capability(pool, bus))
 
 

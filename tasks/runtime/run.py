@@ -23,6 +23,7 @@ class Run:
         self.store = store or Store()
         self.labels: tuple[str, ...] = ()
         self.outcomes: list[Outcome] = []
+        self.start_up_seconds = 0.0
         self._stages = list(stages)
         self.display = Display(quiet)
 
@@ -41,10 +42,11 @@ class Run:
 
     @contextmanager
     def computing(self, stage: str, key: str, title: str) -> Iterator[None]:
-        started = time.perf_counter()
+        started, start_up = time.perf_counter(), self.start_up_seconds
         with self.display.showing(stage, self.titled(title)):
             yield
-        self.outcomes.append(Outcome(stage, key, cached=False, seconds=time.perf_counter() - started))
+        seconds = time.perf_counter() - started - (self.start_up_seconds - start_up)
+        self.outcomes.append(Outcome(stage, key, cached=False, seconds=seconds))
 
     def record(self, study: str, inputs: Mapping[str, Any]) -> dict[str, Any]:
         """This run's part of `run.json`. The `inputs` are kept, so that the study's next run can say what changed."""
@@ -53,12 +55,21 @@ class Run:
             own = [one for one in self.outcomes if one.stage == stage]
             cached, seconds = sum(one.cached for one in own), round(sum(one.seconds for one in own), 3)
             stages[stage] = {"computed": len(own) - cached, "cached": cached, "seconds": seconds}
-        return {"stages": stages, "reuse": explain_reuse(self.store.history_path(study), self.outcomes, inputs)}
+        reuse = explain_reuse(self.store.history_path(study), self.outcomes, inputs)
+        return {"stages": stages, "start_up_seconds": round(self.start_up_seconds, 3), "reuse": reuse}
 
 
 def current_run() -> Run:
     """A task that is called by itself has a run of its own, on the usual store."""
     return _current.get(None) or Run(quiet=True)
+
+
+@contextmanager
+def starting_up() -> Iterator[None]:
+    """Count this time, in which workers start and load their code, apart from that of the task under way."""
+    started = time.perf_counter()
+    yield
+    current_run().start_up_seconds += time.perf_counter() - started
 
 
 def say(text: str) -> None:

@@ -18,7 +18,7 @@ from tiebenefits.engine.warm_up import compile_kernels
 from tiebenefits.schemas.artifacts.study import STUDY_TABLES
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.runtime.progress import progress
-from tiebenefits.tasks.runtime.run import say
+from tiebenefits.tasks.runtime.run import say, starting_up
 from tiebenefits.tasks.runtime.stage import stage
 from tiebenefits.tasks.runtime.store import Artifact, Output, Unkeyed
 from tiebenefits.tasks.study.assumptions import Model
@@ -32,7 +32,8 @@ STATES_IN_A_BATCH = 64  # States share most of each hour's work, so a task for e
 def check_size(model: Model, years: int, pool: Unkeyed[Pool]) -> Output:
     """Refuse shared stores that would have to be followed through too many hours."""
     pool.start()
-    compile_kernels(pool, model.system, say)
+    with starting_up():
+        compile_kernels(pool, model.system, say)
     check_study_size(model.case.with_settings("simulation", years=years), model.system, pool)
     return Output({})
 
@@ -41,7 +42,8 @@ def check_size(model: Model, years: int, pool: Unkeyed[Pool]) -> Output:
 def estimate_adjustments(model: Model, years: int, pool: Unkeyed[Pool]) -> Output:
     """The pilot: a calibration on at most these `years`, which shows the range that the sample must serve."""
     pool.start()
-    compile_kernels(pool, model.system, say)
+    with starting_up():
+        compile_kernels(pool, model.system, say)
     case = model.as_given.with_settings("simulation", years=years)
     return Output({}, run_pilot(case, model.system, pool, model.months, model.proxies))
 

@@ -9,7 +9,7 @@ from tiebenefits.tasks.outputs.folder.result import RUN, Result
 from tiebenefits.tasks.runtime.code_version import code_version
 from tiebenefits.tasks.runtime.store import digest
 
-_ONLY_IN_RUN_JSON = ("stages", "flow_run_id", "reuse")
+_ONLY_IN_RUN_JSON = ("stages", "start_up_seconds", "flow_run_id", "reuse")
 
 
 def source_digest(result: Result) -> str:

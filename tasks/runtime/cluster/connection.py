@@ -29,6 +29,9 @@ _SETTINGS = {
     "distributed.admin.large-graph-warning-threshold": "100GB",
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
+    # Dask's watch on itself would take cycles from the jobs, for a dashboard that is off.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
     "distributed.scheduler.work-stealing-interval": "500ms",
     # Dask's default makes the allocator hand back and fault in every large array.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,

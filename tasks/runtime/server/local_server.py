@@ -101,9 +101,13 @@ class LocalServer:
             self._process.kill()
             self._process.wait()
 
+    @property
+    def is_starting(self) -> bool:
+        return self._listening.is_alive()
+
     def wait(self) -> str:
         """The address of its API, once it serves."""
-        if self._listening.is_alive():
+        if self.is_starting:
             print("Starting Prefect" + ("" if self.lasting else " (`tiebenefits ui` saves this wait)"), file=sys.stderr)
         for _ in range(5 * START_SECONDS):
             self._listening.join(0.2)  # Short waits, because Windows delivers Ctrl-C only between them.

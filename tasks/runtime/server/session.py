@@ -17,6 +17,8 @@ from tiebenefits.tasks.runtime.server.local_server import LocalServer, lasting_s
 from tiebenefits.tasks.runtime.server.records import deliver_records
 
 CONNECT_SECONDS = 10
+# Of a server that we started, the answers are known. To give them, it would first set up all of its routes.
+_NO_QUESTIONS = {"client.server_version_check_enabled": False, "client.csrf_support_enabled": False}
 _CREDENTIALS = (
     "Set PREFECT_API_AUTH_STRING to user:password for a server of your own, or PREFECT_API_KEY for Prefect Cloud. "
     "If one is set, check it."
@@ -43,14 +45,14 @@ class Server:
     def wait(self, meanwhile: Callable[[], object] = lambda: None) -> None:
         """Return once flows can run. `meanwhile` is called if there is a wait, so that bad input is found sooner."""
         if self.started is not None:
-            meanwhile()
+            if self.started.is_starting:
+                meanwhile()
             self.api_url = self.started.wait()
         if urlsplit(self.api_url).hostname in ("127.0.0.1", "localhost", "::1"):
             # A company's proxy cannot reach this machine, and a command talks to no other server over HTTP.
             self._stack.enter_context(environment({"NO_PROXY": "*", "no_proxy": "*"}))
         if self.api_url != get_current_settings().api.url:
-            # A server of our own is of our version, and takes a fifth of a second to say so.
-            ours: Any = {"api.url": self.api_url, "client.server_version_check_enabled": self.started is None}
+            ours: Any = {"api.url": self.api_url} | (_NO_QUESTIONS if self.started else {})
             self._stack.enter_context(temporary_settings(ours, restore_defaults=["ui_url"]))
         else:
             self._greet()

@@ -21,7 +21,7 @@ from tiebenefits.flows.running import running
 from tiebenefits.flows.study import study_flow
 from tiebenefits.tasks.outputs.folder import Result
 from tiebenefits.tasks.runtime.cluster.pool import DaskPool
-from tiebenefits.tasks.study.known_result import known_result, remember_result
+from tiebenefits.tasks.study.preview import Preview
 
 
 @pytest.fixture
@@ -76,18 +76,28 @@ def test_a_known_result_is_shown_in_full_before_any_server_answers(case, tmp_pat
     assert first.partition("Warning:")[2].startswith(warnings)
 
 
-def test_only_the_very_same_case_has_a_known_result(case):
-    given = python_api.read_case(case)
-    remember_result(given, Result({"total_mw": 1.0}, {}, {}))
-    assert known_result(python_api.read_case(case)).summary == {"total_mw": 1.0}
-    assert known_result(given.with_overrides(None, 2)) is known_result(given.with_overrides(600, None)) is None
-    (case / "units.csv").write_text((case / "units.csv").read_text().replace("0.08", "0.09", 1))
-    assert known_result(python_api.read_case(case)) is None
+@pytest.mark.parametrize("file", ["units.csv", "study.toml", "imports.csv", "unit.csv"])
+def test_only_the_very_same_files_have_a_preview(file, case):
+    Preview(case, None, None).keep(Result({"total_mw": 1.0}, {}, {}))
+    (case / "~$units.xlsx").touch()
+    assert Preview(case, None, None).find().summary == {"total_mw": 1.0}
+    assert Preview(case, None, 2).find() is Preview(case, 600, None).find() is None
+    with (case / file).open("a") as edited:
+        edited.write("\n")
+    assert Preview(case, None, None).find() is None
 
 
-def test_a_known_result_that_the_run_does_not_confirm_is_replaced(case):
+def test_a_case_that_was_saved_during_its_run_gets_no_preview(case):
+    preview, units = Preview(case, None, None), (case / "units.csv").read_text()
+    (case / "units.csv").write_text(units.replace("0.08", "0.09"))
+    preview.keep(Result({"total_mw": 1.0}, {}, {}))
+    assert Preview(case, None, None).find() is preview.find() is None
+
+
+def test_a_preview_that_the_run_does_not_confirm_is_replaced(case):
     result = study_flow.fn(case, "out")
-    remember_result(python_api.read_case(case), Result({**result.summary, "isolated_lole": 77.0}, result.tables, {}))
+    assert result.run["start_up_seconds"] > 0
+    Preview(case, None, None).keep(Result({**result.summary, "isolated_lole": 77.0}, result.tables, {}))
     before, _, after = serverless("run", case, "--out", "out").partition("did not confirm")
     assert ("no ties: 77" in before, "no ties: 77" in after, "LOLE with no ties" in after) == (True, False, True)
 
