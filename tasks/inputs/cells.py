@@ -84,8 +84,8 @@ class CellReader:
             dict.fromkeys(timed, "has a time of day, but only whole days count. Give the date alone.") | moments.wrong
         )
         days = np.nan_to_num(moments.days).astype(np.int64).astype("datetime64[D]").astype("datetime64[us]")
-        days[np.isnan(moments.days)] = np.datetime64("NaT")
-        days[list(wrong)] = np.datetime64("NaT")
+        days[np.isnan(moments.days)] = np.datetime64("NaT", "us")
+        days[list(wrong)] = np.datetime64("NaT", "us")
         return days, wrong
 
     def _numbers(self, index: int, column: Column, name: str) -> tuple[np.ndarray, Wrong]:
