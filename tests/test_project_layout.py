@@ -8,7 +8,6 @@ import subprocess
 import sys
 import tomllib
 import zipfile
-from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -73,7 +72,7 @@ def test_libraries_whose_internals_we_use_have_an_upper_bound():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     bounds = {one.name: one.specifier for one in map(Requirement, project["dependencies"])}
     for name in ("prefect", "dask"):
-        tested = Version(metadata.version(name))
+        tested = Version(re.search(rf"^{name}==(.*)", (ROOT / "constraints.txt").read_text(), re.MULTILINE)[1])
         assert tested in bounds[name]
         assert f"{tested.major}.{tested.minor + 1}" not in bounds[name]
 

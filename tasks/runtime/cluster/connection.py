@@ -62,6 +62,7 @@ class _Borrowed:
         names = dask.config.get("distributed.nanny.pre-spawn-environ", {}).keys() | {
             "PYTHONHASHSEED",
             "__DASK_PARENT_PID",
+            "DASK_PARENT",  # its earlier name
         }
         self._undo.enter_context(environment({name: os.environ.get(name) for name in names}))
         self._undo.enter_context(dask.config.set(_SETTINGS))
