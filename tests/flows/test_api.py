@@ -56,7 +56,7 @@ def test_a_case_is_the_same_after_writing_or_an_empty_edit(name, tmp_path):
 
 def test_a_case_from_frames_is_the_one_from_files_and_gets_the_same_checks(tmp_path):
     folder = write_small_case(tmp_path / "case")
-    tables = {file.stem: pd.read_csv(file, float_precision="round_trip") for file in folder.glob("*.csv")}
+    tables = {file.stem: pd.read_csv(file, engine="pyarrow") for file in folder.glob("*.csv")}
     tables["load"] = pd.read_csv(folder / "load.csv", index_col="timestamp", parse_dates=True)
     case = api.make_case(tomllib.loads((folder / "study.toml").read_text()), **tables)
     assert inputs(case) == inputs(api.read_case(folder))
