@@ -218,7 +218,7 @@ def _loads(headings: Mapping[int, str]) -> list[int]:
     words = {index: set(heading_words(name)) for index, name in headings.items() if not re.search("[$€£°]", name)}
     power = [index for index in words if words[index].isdisjoint(NOT_POWER)]
     loads = [index for index in power if words[index].isdisjoint(BESIDE_LOAD)]
-    return loads if any(words[index] & LOAD_WORDS for index in loads) else power
+    return loads if any(word in key(headings[index]) for index in loads for word in LOAD_WORDS) else power
 
 
 def zones_of(found: Arrangement, findings: Findings) -> list[Zone]:

@@ -173,6 +173,7 @@ def test_forecasts_are_read_only_on_request_or_alone(tmp_path):
         return list(imported(saved(tmp_path, "a.csv", f"timestamp,{header}\n{rows}"), **choices)[0])
 
     assert read("A load,A forecast") == ["A load"]
+    assert read("A ACTUALLOAD,A MTLF") == ["A ACTUALLOAD"]
     assert read("A load,A forecast", columns=["a forecast"]) == ["A forecast"]
     assert read("A load forecast,B load forecast") == ["A load forecast", "B load forecast"]
     assert read("Tempe,KW") == ["Tempe", "KW"]
