@@ -111,7 +111,7 @@ def _by_authority(rows: pd.DataFrame, authorities: Sequence[str], findings: Find
 
 def _by_status_and_year(rows: pd.DataFrame, wanted: Wanted, findings: Findings) -> None:
     codes = rows["status"].str.replace(r"^\((\w+)\).*", r"\1", regex=True)  # EIA-860M writes (OP) Operating
-    keys = codes.map(key)
+    keys = codes.str.normalize("NFKC").map(key)
     if unknown := [status for status in wanted.statuses if key(status) not in set(keys)]:
         findings.warn(Problem(f"No row has the status {listed(unknown)}. They have {listed(codes.unique(), 20)}."))
     in_service = keys.isin(["", *map(key, wanted.statuses)] if wanted.statuses else _IN_SERVICE)
@@ -175,7 +175,8 @@ def _place(rows: pd.DataFrame, wanted: Wanted, findings: Findings) -> None:
         rows["zone"] = _mapped(rows, wanted.zones, wanted.settings, findings)
     elif ((rows["zone"] == "") & (rows["state"] != "") & (rows["reason"] == "")).any():
         findings.warn(Problem("Each state is taken as a zone. To map states or counties to zones, give --zones."))
-        rows["zone"] = rows["zone"].mask(rows["zone"] == "", rows["state"])
+        spellings = rows["state"].groupby(rows["state"].str.normalize("NFKC").map(key))
+        rows["zone"] = rows["zone"].mask(rows["zone"] == "", spellings.transform(lambda alike: alike.mode()[0]))
     lost = rows[(rows["zone"] == "") & (rows["reason"] == "")]
     places = sorted(
         {" ".join(filter(None, place)) for place in lost[["state", "county"]].itertuples(index=False)} - {""}

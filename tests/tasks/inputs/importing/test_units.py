@@ -214,6 +214,12 @@ D,N,ST,WDS,5,5,Decommissioned,2010
     assert list(fleet.left_out["unit"]) == ["D"]
 
 
+def test_a_state_spelt_two_ways_is_one_zone(tmp_path):
+    rows = "".join(f"{name},{state},9,0.1,ＯＰ\n" for name, state in zip("ABC", ["ma.", "MA", "MA"], strict=True))
+    fleet = imported(saved(tmp_path, "own.csv", "unit,state,capacity_mw,eford,status\n" + rows))
+    assert list(fleet.units["zone"]) == ["MA"] * 3
+
+
 def test_a_list_with_no_categories_does_not_make_wind_firm_silently(tmp_path):
     fleet = imported(saved(tmp_path, "own.csv", "unit,zone,capacity_mw,eford\nHill Wind,A,9,0\nWindsor,A,5,0.1\n"))
     assert cells(fleet.units, "rating_profile") == {"Hill Wind": "wind", "Windsor": ""}
