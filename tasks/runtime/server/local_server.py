@@ -37,6 +37,8 @@ _SERVER_DEFAULTS = {
     # Another command's server may be writing to the same database.
     "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
 }
+# A task has three states. Written as each task ends, they leave the command no timer to wait for when it stops.
+_TEMPORARY_DEFAULTS = {"PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "3"}
 
 
 def address_file() -> Path:
@@ -134,7 +136,8 @@ class LocalServer:
 def _server_environment(lasting: bool) -> dict[str, str]:
     # The user's settings for other servers, such as a database or a password, are not meant for this one.
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    chosen = {name: os.environ.get(name, value) for name, value in _SERVER_DEFAULTS.items()}
+    defaults = _SERVER_DEFAULTS | ({} if lasting else _TEMPORARY_DEFAULTS)
+    chosen = {name: os.environ.get(name, value) for name, value in defaults.items()}
     direct = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"]))
     fixed = {
         "TIEBENEFITS_HOME": str(home()),
