@@ -164,12 +164,12 @@ def lost_in_states(
 ) -> Flags:
     """(occasion, state): whether the study area loses load. A state is the bits of the ties that are in.
 
-    If `among` is given, only those are asked about, which saves following the stores through the rest.
+    If `among` is given, only those are asked about, and the rest come back as not lost.
     """
     order = np.argsort(np.bitwise_count(states), kind="stable")
-    lost, served = np.zeros((len(sample.rows.day), len(states)), bool), np.zeros(len(states), bool)
+    asked = np.ones((len(sample.rows.day), len(states)), bool) if among is None else among.take(order, axis=1)
+    lost, served = ~asked, np.zeros(len(states), bool)
     start, followed = _start(system, system.network, sample, adjustment), _followed(system.stores, sample)
-    asked = np.ones_like(lost) if among is None else among[:, order]
     if not followed.all() or not system.has_shared_stores:
         find_state_losses(*start, system.study, states[order], np.zeros(len(states)), served.copy(), served, lost)
     if not system.has_shared_stores:
@@ -177,7 +177,7 @@ def lost_in_states(
     elif followed.any():
         study = (asked & followed[:, None]) * (1 << system.study)
         lost[followed] = _with_shared_stores(system, start, system.stores, states[order], study)[followed] != 0
-    return lost[:, np.argsort(order)]
+    return (lost & asked)[:, np.argsort(order)]
 
 
 def state_loss_days(system: System, sample: Sample, adjustment: Floats, states: Integers) -> Floats:

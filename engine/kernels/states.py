@@ -78,12 +78,12 @@ def _settle_hour(
 
 @inlined
 def _mark_safe(
-    solver: Solver, now: Hour, limits: Limits, day: int, states: Integers, beyond_imports: Flags, safe: Flags
+    solver: Solver, now: Hour, limits: Limits, day: int, states: Integers, hopeless: Flags, safe: Flags
 ) -> None:
     """With the day's worst margins in `now`, mark the states in which nobody is short even so."""
     for turn in range(len(states)):
         state = turn - 1 if turn > 0 else len(states) - 1
-        if beyond_imports[state] or safe[state]:
+        if hopeless[state] or safe[state]:
             continue
         read_limits(solver, limits, now.down, day, WHOLE_DAY, states[state])
         if surely_helped(solver, now):
@@ -104,7 +104,7 @@ def find_state_losses(
     served: Flags,
     lost: Flags,
 ) -> None:
-    """Set `lost[occasion, state]`, before storage. States with fewer ties should come first."""
+    """Set `lost[occasion, state]`, before storage, where it is not set. States with fewer ties should come first."""
     rows, limits = given.rows, given.limits
     for occasion in range(len(rows.day)):
         restart_each_year(solver, rows, occasion)
@@ -115,7 +115,7 @@ def find_state_losses(
         day, deficit = rows.day[occasion], -sum_in(solver, study, now.margin)
         for state in range(len(states)):
             most_import[state] = _most_import(solver, limits, day, states[state])
-            served[state], safe[state] = deficit > most_import[state], False
+            served[state], safe[state] = lost[occasion, state] | (deficit > most_import[state]), False
         _mark_safe(solver, now, limits, day, states, served, safe)
         for turn in range(count):
             unsettled = False

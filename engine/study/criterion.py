@@ -13,8 +13,8 @@ from tiebenefits.engine.calibration.refine import Calibrated, calibrate
 from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.evaluate import BLOCKS
+from tiebenefits.engine.slopes import nudges
 from tiebenefits.engine.system.model import System
-from tiebenefits.engine.uncertainty import nudges, years_for_slopes
 from tiebenefits.schemas.case import Case
 
 _LARGE_SHARE = 0.5  # of an area's capacity
@@ -33,7 +33,6 @@ def calibrate_study(
             values["proxies"] = dict(Counter(pilot["proxies"]) + one_more_each(draws, short, found.zone_mw))
         points = nudges(spread, found.adjustment_mw, found.scale_mw)
         values["needed"], values["nudges"] = spread.by_zone(points).min(axis=0).tolist(), points.tolist()
-        values["slope_years"] = years_for_slopes(draws.years, estimate.noise, list(spread.areas).index(system.study))
     else:
         lole = draws.lole(system.no_adjustment)[0]
         found = Calibrated(none, system.no_adjustment, lole, none, none.astype(bool), [], [])

@@ -12,9 +12,9 @@ from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import draw
 from tiebenefits.engine.sample_size import MOST_BYTES, check_size
+from tiebenefits.engine.slopes import NUDGE
 from tiebenefits.engine.system.model import System
 from tiebenefits.engine.system.stores import has_reservoirs_and_others
-from tiebenefits.engine.uncertainty import NUDGE
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError
 

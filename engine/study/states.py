@@ -12,10 +12,11 @@ from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.equivalent import CriticalDays
 from tiebenefits.engine.evaluate import BLOCKS, critical_days, state_loss_days
 from tiebenefits.engine.kernels.arrays import Floats
+from tiebenefits.engine.slopes import Estimates, measure_slopes
 from tiebenefits.engine.study.scope import States
 from tiebenefits.engine.study.search_check import check_search, search_warnings
 from tiebenefits.engine.system.model import System
-from tiebenefits.engine.uncertainty import REPLICATES, Resamples, measure_slopes
+from tiebenefits.engine.uncertainty import REPLICATES, Resamples
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import UnreachableTargetError
 
@@ -65,13 +66,13 @@ def equivalent_tables(case: Case, draws: Draws, found: Simulated) -> tuple[dict[
             f"to its {lole[state]:.3g}. Flow on a tie must be relieving an interface: check its signs."
         )
     resamples = Resamples(draws.seed, years)
-    moves, log_shift = _recalibration(case, draws, found, resamples, equivalent_mw)
+    adjustment_se_mw, log_shift = _recalibration(case, draws, found, resamples, by_block.sum(axis=0), equivalent_mw)
     replicates = resamples.equivalent_mw(critical, by_block, log_shift)
     lole_se = resamples.standard_error(by_block / years)
     curve_mw = critical.grid_mw(0.3 * lole.min() * years, _CURVE_POINTS)
     calibration = found.calibration.copy()
     calibration.insert(list(calibration).index("lole"), "adjustment_se_mw", 0.0)
-    calibration.loc[calibration["adjusted"], "adjustment_se_mw"] = moves.std(axis=0, ddof=1)
+    calibration.loc[calibration["adjusted"], "adjustment_se_mw"] = adjustment_se_mw
     figures = {
         "lole": lole,
         "lole_se": lole_se,
@@ -97,20 +98,25 @@ def equivalent_tables(case: Case, draws: Draws, found: Simulated) -> tuple[dict[
 
 
 def _recalibration(
-    case: Case, draws: Draws, found: Simulated, resamples: Resamples, equivalent_mw: Floats
+    case: Case, draws: Draws, found: Simulated, resamples: Resamples, state_days: Floats, equivalent_mw: Floats
 ) -> tuple[Floats, Floats]:
-    """Each resample's moves by adjusted area, and what they do to each state's log LOLE."""
-    spread, target = spread_for(case, draws.system), case.settings.calibration.target_lole
+    """The adjustments' standard errors, and what each resample's own adjustments do to each state's log LOLE."""
+    spread, target_days = spread_for(case, draws.system), case.settings.calibration.target_lole * draws.years
     if not len(spread.areas):
-        return np.zeros((REPLICATES, 0)), np.zeros((REPLICATES, 1))
-    points, bits = np.array(found.calibrated["nudges"]), found.states.bits
-    slopes = measure_slopes(draws, spread, points, bits, equivalent_mw, found.calibrated["slope_years"])
+        return np.zeros(0), np.zeros((REPLICATES, 1))
     area_days = found.area_days["days"].to_numpy().reshape(BLOCKS, -1)[:, spread.areas]
+    error = np.nan_to_num(resamples.standard_error(area_days / target_days))
+    adjustment_mw = found.calibration["adjustment_mw"].to_numpy()[spread.areas]
+    estimates = Estimates(adjustment_mw, target_days, error, found.states.bits, state_days, equivalent_mw)
+    slopes = measure_slopes(draws, spread, np.array(found.calibrated["nudges"]), estimates)
     # An area that a large jump holds far from the target would be held there in any other sample too.
-    gap = np.abs(area_days.sum(axis=0) / draws.years - target)
-    movable = gap <= np.maximum(2 * resamples.standard_error(area_days / draws.years), 0.01 * target)
-    moves = resamples.recalibration_mw(area_days, slopes, movable & area_days.any(axis=0))
-    return moves, moves @ slopes.states.T
+    movable = (np.abs(area_days.sum(axis=0) / target_days - 1) <= np.maximum(2 * error, 0.01)) & area_days.any(axis=0)
+    moves, wide_moves = (
+        resamples.recalibration_mw(area_days, one, slopes.reach_mw, movable)
+        for one in (slopes.areas, slopes.wide_areas)
+    )
+    # An adjustment tends to land on a step of LOLE, where the slope nearby is too steep.
+    return np.maximum(moves.std(axis=0, ddof=1), wide_moves.std(axis=0, ddof=1)), moves @ slopes.states.T
 
 
 def _long(replicates: Floats) -> pd.DataFrame:
