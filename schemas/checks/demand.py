@@ -17,7 +17,7 @@ def level_probabilities(case: Case) -> Iterator[Problem]:
     if len(firsts) > MAX_LOAD_LEVELS:
         yield Problem(f"has {len(firsts):,} levels, and the limit is {MAX_LOAD_LEVELS}.", file_of(case, "load_levels"))
         return
-    expected = rows["level"].map(firsts.set_index("level")["probability"])
+    expected = rows.groupby("level")["probability"].transform("first")
     differing = (rows["probability"] - expected).abs() > 1e-12
     for row in rows.index[differing]:
         message = f"differs from {expected[row]:g} in the level's first row. All areas are at a level together."

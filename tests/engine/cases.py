@@ -82,6 +82,38 @@ def three_areas(days=20, **settings):
     return make_case(load, pd.concat([units, fleet("C", 15, 41.0, 0.05)]), {"A1": "A", "A2": "A"}, given, links=links)
 
 
+def tight_areas(days=120, weather_years=1, **settings):
+    """Five zones in four areas that share their weather, with unlike units, five ties and seven load levels."""
+    random, shape = np.random.default_rng(7), 0.8 - 0.2 * np.cos(2 * np.pi * (np.arange(24 * days) - 4) / 24)
+    peaks, load = {"A1": 3000, "A2": 2000, "B": 6000, "C": 2500, "D": 4000}, []
+    for year in range(2021, 2021 + weather_years):
+        heat = random.uniform(0.78, 1, days)
+        mw = {zone: peak * shape * (heat * random.uniform(0.97, 1, days)).repeat(24) for zone, peak in peaks.items()}
+        load.append(hourly(f"{year}-07-01", **mw).assign(weather_year=str(year) if weather_years > 1 else ""))
+    sizes = {zone: random.uniform(40, 320, int(peak * 1.12 / 180)).round(1) for zone, peak in peaks.items()}
+    units = ((f"{zone} {number}", zone, mw, 0.06, 40.0) for zone in peaks for number, mw in enumerate(sizes[zone]))
+    limits = [("A1", "A2", 900, ""), ("B", "C", 300, ""), ("B", "D", 400, ""), ("C", "A2", 350, "C tie")]
+    limits += [
+        ("B", "A1", 400, "B one"),
+        ("B", "A2", 250, "B two"),
+        ("D", "A1", 300, "D one"),
+        ("D", "A2", 150, "D two"),
+    ]
+    links = ((f"{start}-{end}", start, end, mw, mw, tie) for start, end, mw, tie in limits)
+    chances = 0.0062, 0.0606, 0.2417, 0.383, 0.2417, 0.0606, 0.0062
+    levels = ((str(n), chance, area, 1.09 - 0.03 * n) for n, chance in enumerate(chances) for area in "ABCD")
+    weights = ((str(2021 + number), 1 / weather_years) for number in range(weather_years * (weather_years > 1)))
+    return make_case(
+        pd.concat(load, ignore_index=True),
+        rows("unit zone capacity_mw eford mttr_hours", *units),
+        {"A1": "A", "A2": "A"},
+        settings,
+        links=rows("link from_zone to_zone forward_mw reverse_mw tie", *links),
+        load_levels=rows("level probability area multiplier", *levels),
+        weather_years=rows("weather_year weight", *weights),
+    )
+
+
 def shuffled(case):
     """The same case with its tables' rows, and the load's columns, in another order."""
     fixed = ("load", "profiles", "emergency_steps")
