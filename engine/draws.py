@@ -12,16 +12,17 @@ from tiebenefits.engine.sample import Sample, draw
 from tiebenefits.engine.sample_size import check_size
 from tiebenefits.engine.system.model import System
 
-CHUNK_YEARS = 250
+CHUNK_YEARS = 250  # counting each weather year
 _CHUNKS = (8, 128)  # at least and at most, whatever the years
 
 
-def split_years(start: int, stop: int, pieces: int | None = None) -> list[range]:
+def split_years(start: int, stop: int, pieces: int | None = None, *, weathers: int = 1) -> list[range]:
     """The years in chunks, as many as `pieces` if that is given."""
     count = stop - start
     if count <= 0:
         return []
-    size = -(-count // (pieces or int(np.clip(-(-count // CHUNK_YEARS), *_CHUNKS))))
+    usual = np.clip(-(-count * weathers // CHUNK_YEARS), *_CHUNKS)
+    size = -(-count // (pieces or int(usual)))
     return [range(first, min(first + size, stop)) for first in range(start, stop, size)]
 
 
@@ -39,7 +40,7 @@ class Draws:
     def __init__(self, pool: Pool, system: System, seed: int, years: int, *, pieces: int | None = None) -> None:
         self.pool, self.system, self.seed, self.years = pool, system, seed, years
         self.shared_system = pool.put(system)
-        self.spans = split_years(0, years, pieces)
+        self.spans = split_years(0, years, pieces, weathers=len(system.weather_years))
         self.lowest_mw: Floats | None = None
         self.headroom_mw = system.no_adjustment  # how far below a request a new sample reaches
         self.chunks: list[Any] = []
@@ -47,7 +48,7 @@ class Draws:
 
     def adopt(self, lowest_mw: Floats, spans: Sequence[range], chunks: Sequence[Any]) -> None:
         """Use chunks that were drawn earlier, from year 0 on, and draw any years that they lack."""
-        more = split_years(spans[-1].stop if spans else 0, self.years)
+        more = split_years(spans[-1].stop if spans else 0, self.years, weathers=len(self.system.weather_years))
         self.lowest_mw, self.spans = lowest_mw, [*spans, *more]
         self.chunks = [*chunks, *self._draw(more)]
 
@@ -90,3 +91,18 @@ class Draws:
     def lole(self, adjustments: Floats) -> Floats:
         """(adjustment, area), with all ties in."""
         return self.block_days(adjustments).sum(axis=1) / self.years
+
+
+class TrialDraws(Draws):
+    """For a search that roams, with all ties in. It keeps far fewer hours, and only for where the search is now."""
+
+    def __init__(self, pool: Pool, system: System, seed: int, years: int) -> None:
+        super().__init__(pool, system, seed, years, pieces=pool.workers)
+
+    def cover(self, adjustments: Floats) -> None:
+        if self.lowest_mw is not None and (adjustments < self.lowest_mw).any():
+            self.forget()
+        super().cover(adjustments)
+
+    def _draw(self, spans: Sequence[range]) -> list[Any]:
+        return [self.pool.submit(draw, self.shared_system, self.lowest_mw, self.seed, span, True) for span in spans]

@@ -9,7 +9,6 @@ from tiebenefits.engine.kernels.avoided_days import remove_avoided_days
 from tiebenefits.engine.kernels.critical import STEPS_PER_MW, Search, find_need_mw, search_critical_mw
 from tiebenefits.engine.kernels.losses import find_loss_days, find_shortfalls
 from tiebenefits.engine.kernels.reading import ALL_TIES
-from tiebenefits.engine.kernels.recent_rows import SLOTS, LossDays
 from tiebenefits.engine.kernels.shared_losses import SharedDays, find_shared_losses
 from tiebenefits.engine.kernels.shared_shortfalls import find_shared_shortfalls
 from tiebenefits.engine.kernels.states import find_state_losses
@@ -20,8 +19,10 @@ from tiebenefits.engine.workspace import (
     new_charge,
     new_hour,
     new_kept,
+    new_loss_days,
     new_shared_hour,
     new_solver,
+    new_walks,
     padded,
     some_stores,
 )
@@ -102,22 +103,8 @@ def _after_storage(
     """(occasion, state): the area's days of lost load, from those that it would have without its stores."""
     stores, lost = some_stores(stores, stores.area == area), lost.copy()
     if len(stores.zone):
-        days = LossDays(
-            area=area,
-            states=states,
-            lost=lost,
-            last_avoidable=np.zeros(len(states), np.int64),
-            unavoidable=np.zeros(len(states), bool),
-            surely_held=np.zeros(len(stores.zone)),
-            row=np.full(SLOTS, -1),
-            in_deficit=np.zeros(SLOTS, np.int64),
-            needs_help=np.zeros(SLOTS, bool),
-            surplus=np.zeros(SLOTS, np.int64),
-            served=np.empty((SLOTS, len(states)), bool),
-            supply=np.empty((SLOTS, len(start[1].margin))),
-            alone=np.empty((SLOTS, len(start[1].margin))),
-        )
-        remove_avoided_days(*start, stores, new_charge(stores), days)
+        days = new_loss_days(system, area, states, lost)
+        remove_avoided_days(*start, stores, new_charge(stores), days, new_walks(stores, states))
     return lost
 
 
@@ -180,9 +167,10 @@ def lost_in_states(
     return (lost & asked)[:, np.argsort(order)]
 
 
-def state_loss_days(system: System, sample: Sample, adjustment: Floats, states: Integers) -> Floats:
-    """(block, weather year, state): the study area's expected days of lost load."""
-    return by_block(system, sample, lost_in_states(system, sample, adjustment, states))
+def state_loss_days(system: System, sample: Sample, adjustment: Floats, states: Integers) -> tuple[Integers, Floats]:
+    """The blocks of the sample's years, and the study area's expected days lost by (block, weather year, state)."""
+    blocks = np.unique(np.array(sample.years, np.int64) % BLOCKS)
+    return blocks, by_block(system, sample, lost_in_states(system, sample, adjustment, states))[blocks]
 
 
 def _study_stores(system: System) -> Stores:

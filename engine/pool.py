@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol, Self
 
+import psutil
+
 
 class Pool(Protocol):
     """A handle stands for a value that stays with the workers, and may be passed as a top-level argument of a job."""
@@ -13,6 +15,10 @@ class Pool(Protocol):
 
     @property
     def workers(self) -> int: ...
+
+    @property
+    def memory_bytes(self) -> float:
+        """Of all the workers together."""
 
     def start(self) -> None:
         """Get the workers ready in the background. The first job would do it otherwise."""
@@ -34,6 +40,7 @@ class LocalPool:
 
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or available_cores()
+        self.memory_bytes = psutil.virtual_memory().total
         self.kept: dict[Any, Any] = {}
         self._threads = ThreadPoolExecutor(self.workers)
 

@@ -89,8 +89,12 @@ class Sample:
         return system.weight[self.weather(system), self.rows.level]
 
 
+def _weather_hours(system: System) -> Integers:
+    return np.diff(system.calendar.day_start[system.calendar.weather_start])
+
+
 def _new_trace(system: System) -> Trace:
-    hours, days, columns = len(system.hour_of_day), len(system.calendar.day_month), system.outage_columns
+    hours, days, columns = _weather_hours(system).max(), len(system.calendar.day_month), system.outage_columns
     opening, rise = np.zeros((2, days + 1, padded_length(columns + 1)))
     return Trace(np.zeros((columns, hours), np.int32), opening, rise, np.zeros(DRAWS_AT_ONCE))
 
@@ -155,15 +159,17 @@ def draw_batches(
         year = reached
 
 
-def draw(system: System, lowest_mw: Floats, seed: int, years: range) -> Sample:
-    batches = list(draw_batches(system, lowest_mw, seed, years))
+def draw(system: System, lowest_mw: Floats, seed: int, years: range, ties_in: bool = False) -> Sample:
+    batches = list(draw_batches(system, lowest_mw, seed, years, ties_in=ties_in))
     return batches[0] if len(batches) == 1 else Sample.joined(system, batches)
 
 
 def hourly_outages(system: System, seed: int, year: int) -> Floats:
     """(hour, column) for one year: MW on forced outage in each zone, shared stores included, then the 0/1 columns."""
-    trace = _new_trace(system)
-    draw_year(trace, system.calendar, system.chains, seed, year)
-    outages = trace.hourly_change.cumsum(axis=1).T.astype(float)
+    trace, parts = _new_trace(system), []
+    for weather, hours in enumerate(_weather_hours(system)):
+        draw_year(trace, system.calendar, system.chains, seed, year, weather)
+        parts.append(trace.hourly_change[:, :hours].cumsum(axis=1).T)
+    outages = np.concatenate(parts, dtype=float)
     outages[:, : len(system.zones)] *= system.supply.quantum_mw
     return outages

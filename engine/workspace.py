@@ -5,8 +5,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tiebenefits.engine.kernels.arrays import SHARED, Charge, Flags, Floats, Hour, Solver, Stores, padded_length
+from tiebenefits.engine.kernels.arrays import (
+    SHARED,
+    Charge,
+    Flags,
+    Floats,
+    Hour,
+    Integers,
+    Solver,
+    Stores,
+    padded_length,
+)
+from tiebenefits.engine.kernels.avoided_days import Walks
 from tiebenefits.engine.kernels.kept_hours import Kept
+from tiebenefits.engine.kernels.recent_rows import SLOTS, LossDays
 from tiebenefits.engine.kernels.shared_margins import SharedHour
 from tiebenefits.engine.system.model import System
 
@@ -52,6 +64,36 @@ def new_charge(stores: Stores) -> Charge:
     return Charge(
         held_mwh, calls, last_call, delivered_mw, order, amount, most, listed, rank, ahead, np.zeros(2, np.int64)
     )
+
+
+def new_loss_days(system: System, area: int, states: Integers, lost: Flags) -> LossDays:
+    unavoidable, within_power = np.zeros((2, len(states)), bool)
+    supply, alone = np.empty((2, SLOTS, len(padded(system, 0.0))))
+    return LossDays(
+        area=area,
+        states=states,
+        lost=lost,
+        lost_after=np.zeros(lost.shape, bool),
+        last_avoidable=np.zeros(len(states), np.int64),
+        unavoidable=unavoidable,
+        within_power=within_power,
+        row=np.full(SLOTS, -1),
+        in_deficit=np.zeros(SLOTS, np.int64),
+        needs_help=np.zeros(SLOTS, bool),
+        surplus=np.zeros(SLOTS, np.int64),
+        served=np.empty((SLOTS, len(states)), bool),
+        supply=supply,
+        alone=alone,
+    )
+
+
+def new_walks(stores: Stores, states: Integers) -> Walks:
+    first_state = np.r_[np.unique(np.bitwise_count(states), return_index=True)[1], len(states)]
+    state, stop, idle = np.zeros((3, len(states)), np.int64)
+    held_mwh, surely_held = np.zeros((2, len(states), len(stores.zone)))
+    calls, last_call = np.zeros((2, *held_mwh.shape), np.int64)
+    avoid, reached = np.zeros(len(states), bool), np.zeros((len(states), 2), np.int64)
+    return Walks(first_state, state, stop, avoid, idle, reached, held_mwh, calls, last_call, surely_held)
 
 
 def new_shared_hour(system: System, stores: Stores) -> SharedHour:

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from tiebenefits.engine.calibration.search import Search, scale_mw
 from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.calibration.unreachable import unreachable
-from tiebenefits.engine.draws import Draws
+from tiebenefits.engine.draws import Draws, TrialDraws
 from tiebenefits.engine.kernels.arrays import Flags, Floats
 from tiebenefits.engine.study.scope import MOST_PILOT_YEARS
 from tiebenefits.engine.system.model import System
@@ -82,7 +82,7 @@ def _approach(
 def estimate(draws: Draws, spread: Spread, target: float, *, may_stay_short: Flags | bool = False) -> Estimate:
     """An area that `may_stay_short` is left at its upper bound if that is not enough, for proxy units to mend."""
     search, (guess, scale) = search_on(draws, spread, target), first_guess(draws.system, spread, target)
-    few = Draws(draws.pool, draws.system, draws.seed, max(draws.years // 6, 1), pieces=draws.pool.workers)
+    few = TrialDraws(draws.pool, draws.system, draws.seed, max(draws.years // 6, 1))
     point, slopes = _approach(few, spread, search_on(few, spread, target), search.bounded(guess), scale, rough=True)
     scale = np.clip(scale_mw(slopes), scale / 4, np.minimum(4 * scale, spread.highest_mw / 4))
     point, slopes = _approach(draws, spread, search, point, scale, rough=False)

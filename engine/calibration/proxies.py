@@ -7,7 +7,7 @@ import numpy as np
 
 from tiebenefits.engine.calibration.pilot import Estimate, estimate, pilot_years
 from tiebenefits.engine.calibration.spread import Spread
-from tiebenefits.engine.draws import Draws
+from tiebenefits.engine.draws import Draws, TrialDraws
 from tiebenefits.engine.kernels.arrays import Flags, Floats
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.reliability import zone_lole
@@ -49,7 +49,7 @@ def estimate_with_proxies(
     """The pilot calibration, with as many units added to the `proxies` in `system` as leave no such area short."""
     simulation, counts = case.settings.simulation, Counter(proxies)
     years = pilot_years(system, target, simulation.years)
-    draws = Draws(pool, system, simulation.seed, years, pieces=pool.workers)
+    draws = TrialDraws(pool, system, simulation.seed, years)
     while True:
         spread = spread_for(case, system)
         found = estimate(draws, spread, target, may_stay_short=takes_proxies(case, system, spread))
@@ -65,6 +65,6 @@ def estimate_with_proxies(
                     f"units, most of them in {counts.most_common(1)[0][0]}. Check its load, or use larger units."
                 )
             system = build_system(with_proxy_units(case, counts), months=months)
-            draws = Draws(pool, system, simulation.seed, years, pieces=pool.workers)
+            draws = TrialDraws(pool, system, simulation.seed, years)
             lole = draws.lole(zone_mw)[0]
             short = [area for area in short if lole[area] > target]

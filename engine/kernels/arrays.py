@@ -49,13 +49,14 @@ class Chains(NamedTuple):
     first_state: Integers
     state_bound: Floats  # cumulative probability of the chain's outage states
     state_share: Floats  # share of the rating that is lost
-    first_segment: Integers
+    first_segment: Integers  # (weather year, chain)
     segment_end: Integers  # hour
     segment_rating: Floats  # quanta
     rating_profile: Integers  # -1 for none
     outage_profile: Integers
     profiles: Floats  # (profile, hour)
     profile_sums: Floats  # running totals, from zero
+    profile_marks: Integers  # (profile, n): an hour shortly before the total reaches n times the mean
 
 
 @group
@@ -138,9 +139,11 @@ class Solver(NamedTuple):
     tableau: Floats
     cost: Floats  # (program, column), reduced
     value: Floats
+    row_value: Floats  # (program, row)
     column_variable: Indices
     row_variable: Indices
     determinant: Floats  # (program): the size of the basis's, which makes every coefficient whole; 0 before a start
+    updates_left: Integers  # before `row_value` is worked out afresh
     lower: Floats  # (variable)
     upper: Floats
     spare_lower: Floats
@@ -151,13 +154,14 @@ class Solver(NamedTuple):
     candidate: Floats
     column_lower: Floats  # (column), for the program being solved
     column_upper: Floats
+    change: Floats
     effect: Floats
     reach: Floats
     price: Floats
     row_lower: Floats  # (row)
     row_upper: Floats
-    row_value: Floats
     pivot_column: Floats
+    pivot_rows: Indices  # the first row of each lane in which that is not zero
 
 
 @group

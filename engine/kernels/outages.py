@@ -17,20 +17,26 @@ _DRAWS_AN_OUTAGE = 3  # at most
 
 @group
 class Trace(NamedTuple):
-    """One year's outages as changes, so that only the days at risk need to be added up hour by hour."""
+    """The outages of a year in one weather as changes, so that only the days at risk need be added up hour by hour."""
 
-    hourly_change: Integers  # (column, hour)
+    hourly_change: Integers  # (column, hour since that weather year began)
     day_opening: Floats  # (day, column): the outage just before the day begins
     day_rise: Floats  # (day, column): all the increases during it
     exponentials: Floats  # scratch
 
 
 @inlined
-def _change(trace: Trace, calendar: Calendar, column: int, hour: int, quanta: int) -> None:
-    day = calendar.hour_day[hour]
-    trace.hourly_change[column, hour] += quanta
-    trace.day_opening[day + 1, column] += quanta
-    trace.day_rise[day, column] += max(quanta, 0)
+def first_hour(calendar: Calendar, weather: int) -> int:
+    return calendar.day_start[calendar.weather_start[weather]]  # type: ignore[no-any-return]
+
+
+@inlined
+def _change(trace: Trace, calendar: Calendar, column: int, opening: int, hour: int, quanta: int) -> None:
+    # Unsigned, so that numba need not test for negative indices.
+    day, place = np.uint64(calendar.hour_day[np.uint64(hour)]), np.uint64(column)
+    trace.hourly_change[place, np.uint64(hour - opening)] += quanta
+    trace.day_opening[day + np.uint64(1), place] += quanta
+    trace.day_rise[day, place] += max(quanta, 0)
 
 
 @inlined
@@ -41,9 +47,17 @@ def _quanta(rating: float) -> int:
 
 @inlined
 def _record(
-    trace: Trace, calendar: Calendar, chains: Chains, chain: int, segment: int, start: int, stop: int, share: float
+    trace: Trace,
+    calendar: Calendar,
+    chains: Chains,
+    chain: int,
+    segment: int,
+    year: tuple[int, int],
+    start: int,
+    stop: int,
+    share: float,
 ) -> int:
-    """Add an outage from hour `start` up to `stop`, and return the rating segment in which it ends."""
+    """Add an outage from hour `start` up to `stop`, within the hours of `year`. Return the segment where it ends."""
     column, profile = chains.column[chain], chains.rating_profile[chain]
     hour, lost = start, 0
     for _ in range(2):  # Without a branch, which could not be predicted.
@@ -54,33 +68,29 @@ def _record(
         rating, until = chains.segment_rating[segment] * share, chains.segment_end[segment]
         if profile >= 0:
             rating, until = rating * chains.profiles[profile, hour], hour + 1
-        _change(trace, calendar, column, hour, _quanta(rating) - lost)
+        _change(trace, calendar, column, year[0], hour, _quanta(rating) - lost)
         hour, lost = until, _quanta(rating)
-    if stop < len(calendar.hour_day):
-        _change(trace, calendar, column, stop, -lost)
+    if stop < year[1]:
+        _change(trace, calendar, column, year[0], stop, -lost)
     return segment
 
 
 @inner
-def _time_of_failure(rate: Floats, rate_sums: Floats, now: float, exposure: float) -> float:
-    """When an hourly multiplier of the failure rate, summed from `now`, reaches `exposure`."""
-    low, high = int(now), len(rate)
-    wanted = rate_sums[low] + (now - low) * rate[low] + exposure
-    if wanted >= rate_sums[high]:
-        return float(high)
-    while high - low > 1:
-        middle = (low + high) // 2
-        if rate_sums[middle] <= wanted:
-            low = middle
-        else:
-            high = middle
-    return max(now, low + (wanted - rate_sums[low]) / rate[low])
+def _time_of_failure(chains: Chains, profile: int, now: float, exposure: float, stop: int) -> float:
+    """When an hourly multiplier of the failure rate, summed from `now`, reaches `exposure`, or else `stop`."""
+    rate, sums, hour = chains.profiles[profile], chains.profile_sums[profile], int(now)
+    wanted = sums[hour] + (now - hour) * rate[hour] + exposure
+    if wanted >= sums[stop]:
+        return float(stop)
+    hour = max(hour, chains.profile_marks[profile, int(wanted / sums[-1] * len(rate))])
+    while sums[hour + 1] <= wanted:
+        hour += 1
+    return max(now, hour + (wanted - sums[hour]) / rate[hour])
 
 
 @inlined
-def _draw_chain(
-    trace: Trace, calendar: Calendar, chains: Chains, chain: int, key: np.uint64, start: int, stop: int
-) -> None:
+def _draw_chain(trace: Trace, calendar: Calendar, chains: Chains, chain: int, key: np.uint64, weather: int) -> None:
+    start, stop = first_hour(calendar, weather), first_hour(calendar, weather + 1)
     first, last = chains.first_state[chain], chains.first_state[chain + 1] - 1
     out, repair = chains.state_bound[last], chains.mttr_hours[chain]
     mean_up, profile = repair * (1 - out) / out, chains.outage_profile[chain]
@@ -89,7 +99,7 @@ def _draw_chain(
         odds = chains.profiles[profile, start] * out / (1 - out)
         out_at_start = odds / (1 + odds)
     running = uniform(key, 0) >= out_at_start
-    now, segment = float(start), chains.first_segment[chain]
+    now, segment = float(start), chains.first_segment[weather, chain]
     likely_draws = int(min(2.6 * (stop - start) * out / repair + 4, DRAWS_AT_ONCE - WIDTH)) // WIDTH * WIDTH + WIDTH
     position = ready_from = ready_to = 1
     while now < stop:
@@ -99,7 +109,7 @@ def _draw_chain(
         if running:
             exposure, position = mean_up * trace.exponentials[position - ready_from], position + 1
             if profile >= 0 and out < 1:
-                now = _time_of_failure(chains.profiles[profile], chains.profile_sums[profile], now, exposure)
+                now = _time_of_failure(chains, profile, now, exposure, stop)
             else:
                 now += exposure
             if now >= stop:
@@ -111,32 +121,33 @@ def _draw_chain(
                 state += 1
         repaired, position = min(now + repair * trace.exponentials[position - ready_from], float(stop)), position + 1
         if math.ceil(now) < repaired:
-            share = chains.state_share[state]
-            segment = _record(trace, calendar, chains, chain, segment, math.ceil(now), math.ceil(repaired), share)
+            share, failed, mended = chains.state_share[state], math.ceil(now), math.ceil(repaired)
+            segment = _record(trace, calendar, chains, chain, segment, (start, stop), failed, mended, share)
         now, running = repaired, True
 
 
 @inlined
-def _clear(table: Integers | Floats) -> None:
-    for row in range(table.shape[0]):
-        for column in range(table.shape[1]):
-            table[row, column] = 0
+def _clear(table: Integers | Floats, first_row: int, stop_row: int) -> None:
+    for row in range(first_row, stop_row):
+        cells = table[row]
+        for column in range(len(cells)):
+            cells[column] = 0
 
 
 @kernel
-def draw_year(trace: Trace, calendar: Calendar, chains: Chains, seed: int, year: int) -> None:
+def draw_year(trace: Trace, calendar: Calendar, chains: Chains, seed: int, year: int, weather: int) -> None:
     """Fill the trace. Each weather year replays the same streams, so they differ only by their weather."""
-    _clear(trace.hourly_change)
-    _clear(trace.day_opening)
-    _clear(trace.day_rise)
-    year_key = mix(mix(np.uint64(seed) + STEP) + np.uint64(year) * STEP)
-    for weather in range(len(calendar.weather_start) - 1):
-        start = calendar.day_start[calendar.weather_start[weather]]
-        stop = calendar.day_start[calendar.weather_start[weather + 1]]
-        for chain in range(len(chains.key)):
-            _draw_chain(trace, calendar, chains, chain, mix(chains.key[chain] ^ year_key), start, stop)
+    first_day, stop_day = calendar.weather_start[weather], calendar.weather_start[weather + 1]
+    _clear(trace.day_opening, first_day, stop_day + 1)
+    _clear(trace.day_rise, first_day, stop_day)
+    year_key, cleared = mix(mix(np.uint64(seed) + STEP) + np.uint64(year) * STEP), 0
+    for chain in range(len(chains.key)):
+        # A column is cleared just before its first chain, which brings it into the processor's cache.
+        _clear(trace.hourly_change, cleared, chains.column[chain] + 1)
+        cleared = max(cleared, chains.column[chain] + 1)
+        _draw_chain(trace, calendar, chains, chain, mix(chains.key[chain] ^ year_key), weather)
     for columns in range(0, trace.day_opening.shape[1], WIDTH):
         outage = filled(0.0)
-        for day in range(len(trace.day_opening)):
+        for day in range(first_day, stop_day):
             outage = outage + load(trace.day_opening, (day, columns))
             put(trace.day_opening, (day, columns), outage)

@@ -20,9 +20,10 @@ class LossDays(NamedTuple):
     area: int
     states: Integers  # those with fewer ties first
     lost: Flags  # (occasion, state)
+    lost_after: Flags  # storage, as far as it has been followed
     last_avoidable: Integers  # (state): the spell's last occasion that the stores might avoid, or -1
     unavoidable: Flags  # (state)
-    surely_held: Floats  # (store): the least that it holds now in any state with more ties
+    within_power: Flags
     row: Integers  # (slot)
     in_deficit: Integers  # the areas, as far as `serve_each_alone` has been run; otherwise -1
     needs_help: Flags  # whether the area may be short alone

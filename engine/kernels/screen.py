@@ -6,6 +6,8 @@ might not be recharging. More supply never adds to them, so what is kept at one 
 
 from typing import NamedTuple
 
+import numpy as np
+
 from tiebenefits.engine.kernels.arrays import (
     Calendar,
     Chains,
@@ -25,7 +27,7 @@ from tiebenefits.engine.kernels.idle_stores import NOT_FULL, RECHARGING, begin, 
 from tiebenefits.engine.kernels.jit import inlined, inner, kernel
 from tiebenefits.engine.kernels.lanes import WIDTH, bits, lesser, load, put
 from tiebenefits.engine.kernels.least_charge import follow_stores
-from tiebenefits.engine.kernels.outages import Trace, draw_year
+from tiebenefits.engine.kernels.outages import Trace, draw_year, first_hour
 from tiebenefits.engine.kernels.reading import WHOLE_DAY, read_limits, read_margins
 from tiebenefits.engine.kernels.simplex import restart
 
@@ -85,11 +87,12 @@ def find_day_margins(now: Hour, screen: Screen, calendar: Calendar, supply: Supp
 @inlined
 def expand_day(screen: Screen, trace: Trace, calendar: Calendar, day: int) -> None:
     start, stop = calendar.day_start[day], calendar.day_start[day + 1]
+    opening = first_hour(calendar, calendar.day_weather[day])
     for column in range(screen.outage.shape[1]):
         outage = int(trace.day_opening[day, column])
         for hour in range(start, stop):
-            outage += trace.hourly_change[column, hour]
-            screen.outage[hour, column] = outage
+            outage += trace.hourly_change[column, np.uint64(hour - opening)]
+            screen.outage[np.uint64(hour), column] = outage
     for hour in range(start, stop):
         screen.levels[hour] = screen.starts[hour] = 0
     screen.expanded[day] = True
@@ -218,9 +221,9 @@ def sample_years(
     find_day_margins(now, screen, calendar, supply)
     count = 0
     while year < stop and count + len(calendar.hour_day) <= len(records.hour):
-        draw_year(trace, calendar, chains, seed, year)
         restart(solver)
         for weather in range(len(calendar.weather_start) - 1):
+            draw_year(trace, calendar, chains, seed, year, weather)
             for level in range(len(screen.milder)):
                 screen_level(solver, now, charge, screen, trace, calendar, supply, limits, stores, weather, level)
         count = emit_records(screen, calendar, records, count, year)

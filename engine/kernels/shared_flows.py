@@ -48,7 +48,7 @@ def _tighten(solver: Solver, variable: int, direction: float, wanted_mw: float) 
         if row == SOLVED:
             read_solution(solver, whole)
             return moved
-        gap = violation(solver, row)
+        gap = violation(solver, whole, row)
         relief = 1.0 if solver.row_variable[whole, row] == variable and gap * direction > 0.0 else 0.0
         for column in range(solver.columns[whole]):
             if solver.column_variable[whole, column] == variable:

@@ -239,9 +239,9 @@ def sample_shared_years(
     find_day_margins(now, screen, calendar, supply)
     count = 0
     while year < stop and count + len(calendar.hour_day) <= len(records.hour):
-        draw_year(trace, calendar, chains, seed, year)
         restart(solver)
         for weather in range(len(calendar.weather_start) - 1):
+            draw_year(trace, calendar, chains, seed, year, weather)
             ample, borders.ample_levels[weather] = False, 0
             for level in range(len(screen.milder)):
                 ample &= screen.milder[level]

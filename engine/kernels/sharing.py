@@ -6,7 +6,7 @@ import numpy as np
 
 from tiebenefits.engine.kernels.arrays import Floats, Solver
 from tiebenefits.engine.kernels.jit import inlined, inner, view
-from tiebenefits.engine.kernels.lanes import WIDTH, bits, filled, load, magnitude, put, total, where
+from tiebenefits.engine.kernels.lanes import WIDTH, bits, filled, load, lowest_bit, magnitude, put, total, where
 from tiebenefits.engine.kernels.simplex import SOLVED, TOLERANCE_MW, ZERO, objective, optimise, read_solution, violation
 
 CLEAR_MW = 0.01  # A group of zones that lacks this much has one that is short by more than SHORT_MW.
@@ -55,8 +55,9 @@ def gap_mw(solver: Solver, program: int, margin: Floats, weight: Floats, ratio: 
     """Zero if all can be served with each zone's shortfall at `ratio` of its weight; otherwise what some cut lacks."""
     for zones in range(0, zone_places(solver), WIDTH):
         put(solver.lower, zone_places(solver) + zones, load(weight, zones) * -ratio - load(margin, zones))
-    row = optimise(solver, program + len(solver.rows) // 2)
-    return 0.0 if row == SOLVED else abs(violation(solver, row))
+    test = program + len(solver.rows) // 2
+    row = optimise(solver, test)
+    return 0.0 if row == SOLVED else abs(violation(solver, test, row))
 
 
 @inlined
@@ -97,7 +98,7 @@ def _relief_per_ratio(solver: Solver, program: int, row: int, weight: Floats) ->
             solver.blocking[zone] = True
             relief += solver.effect[column] * weight[zone]
     zone = solver.row_variable[program, row]
-    if zone < zone_places(solver) and violation(solver, row) < 0 and _is_free(solver, zone):
+    if zone < zone_places(solver) and violation(solver, program, row) < 0 and _is_free(solver, zone):
         solver.blocking[zone] = True
         relief += weight[zone]
     return relief
@@ -121,7 +122,7 @@ def _settle_worst(solver: Solver, program: int, weight: Floats, ratio: float) ->
         if relief <= 0.0:
             return False  # Only rounding can do this, and the last solution stands.
         blocked = True
-        ratio += abs(violation(solver, row)) / relief
+        ratio += abs(violation(solver, program, row)) / relief
     read_solution(solver, program)
     for zone in zones_of(solver, program):
         if blocked and solver.blocking[zone]:
@@ -130,18 +131,32 @@ def _settle_worst(solver: Solver, program: int, weight: Floats, ratio: float) ->
 
 
 @inlined
-def _share_among_free(solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats) -> bool:
+def _total_will_do(areas: int, total_only: int, unsettled_mw: float) -> bool:
+    """Whether any way will do in which zones of these areas share what is unsettled."""
+    is_one_total = areas & (areas - 1) == 0 and areas & total_only != 0
+    return unsettled_mw <= TOLERANCE_MW or (is_one_total and unsettled_mw > CLEAR_MW)
+
+
+@inlined
+def _share_among_free(
+    solver: Solver, program: int, margin: Floats, weight: Floats, shortfall: Floats, total_only: int
+) -> bool:
     """Try one ratio for all the zones whose shortfall can move without raising the total."""
     unsettled = their_weight = filled(0.0)
+    areas = 0
     for zones in range(0, zone_places(solver), WIDTH):
         free = where(magnitude(load(solver.solution_cost, zones)) > ZERO, 0.0, load(solver.inside, (program, zones)))
         unsettled = unsettled + load(solver.solution, zones) * free
         their_weight = their_weight + load(weight, zones) * free
+        sharing = bits(load(weight, zones) * free > 0.0)
+        while sharing != 0:
+            areas, sharing = areas | 1 << solver.zone_area[zones + lowest_bit(sharing)], sharing & (sharing - 1)
     ratio = max(total(unsettled), 0.0) / max(total(their_weight), TOLERANCE_MW)
+    stands = _total_will_do(areas, total_only, total(unsettled))
     for zones in range(0, zone_places(solver), WIDTH):
-        held = magnitude(load(solver.solution_cost, zones)) > ZERO
-        put(solver.candidate, zones, where(held, load(solver.solution, zones), load(weight, zones) * ratio))
-    if gap_mw(solver, program, margin, solver.candidate, 1.0) > 0.0:
+        held, found = magnitude(load(solver.solution_cost, zones)) > ZERO, load(solver.solution, zones)
+        put(solver.candidate, zones, found if stands else where(held, found, load(weight, zones) * ratio))
+    if not stands and gap_mw(solver, program, margin, solver.candidate, 1.0) > 0.0:
         return False
     for zone in zones_of(solver, program):
         shortfall[zone] = solver.candidate[zone] if solver.candidate[zone] > TOLERANCE_MW else 0.0
@@ -182,9 +197,7 @@ def _level_ratios(solver: Solver, program: int, weight: Floats, shortfall: Float
             if _is_free(solver, zone):
                 unsettled, their_weight, count = unsettled + value, their_weight + weight[zone], count + 1
                 areas |= 1 << solver.zone_area[zone]
-        if not more or count < 2 or unsettled <= TOLERANCE_MW:
-            return short
-        if areas & (areas - 1) == 0 and areas & total_only != 0 and unsettled > CLEAR_MW:
+        if not more or count < 2 or _total_will_do(areas, total_only, unsettled):
             return short
         more = _settle_worst(solver, program, weight, unsettled / their_weight)
 
@@ -211,7 +224,7 @@ def share(solver: Solver, program: int, margin: Floats, weight: Floats, shortfal
             shortfall[zone] = 0.0
         return 0.0
     read_solution(solver, program)
-    if slack_mw == 0.0 and _share_among_free(solver, program, margin, weight, shortfall):
+    if slack_mw == 0.0 and _share_among_free(solver, program, margin, weight, shortfall, total_only):
         return short
     hold_least_total(solver, program, margin, slack_mw)
     short = _level_ratios(solver, program, weight, shortfall, total_only)

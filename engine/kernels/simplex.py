@@ -36,6 +36,8 @@ TOLERANCE_MW = 1e-8
 ZERO = 1e-9  # Coefficients are small fractions; anything below this is rounding.
 SOLVED = -1
 ROWS_AT_ONCE = 4 * WIDTH
+_MOST_UPDATES = 16
+_HUGE_MW = 1e5  # Its rounding, left in the rows, would come too near the tolerance.
 _NONE = -1
 _HIGHEST_NUMBER = 2.0**20  # of a variable
 _TAG_BITS = np.uint64(2**20 - 1)
@@ -61,7 +63,7 @@ def restart(solver: Solver) -> None:
 
 @inner
 def _start(solver: Solver, program: int) -> None:
-    solver.determinant[program] = 1.0
+    solver.determinant[program], solver.updates_left[program] = 1.0, 0
     for column in range(solver.columns[program]):
         solver.column_variable[program, column] = solver.first_column_variable[program, column]
         solver.cost[program, column] = solver.first_cost[program, column]
@@ -73,51 +75,59 @@ def _start(solver: Solver, program: int) -> None:
 
 
 @inlined
-def _add_columns(solver: Solver, program: int, rows: int) -> None:
-    """Set `ROWS_AT_ONCE` rows' values, which fit in the processor's registers. Many columns are at zero."""
-    tableau, tall = solver.tableau, rows + 2 * WIDTH < solver.rows[program]
-    first = second = third = fourth = filled(0.0)
+def _move_rows(solver: Solver, program: int, rows: int, kept: float) -> None:
+    """Add the columns' `change` to `ROWS_AT_ONCE` rows, which fit in the processor's registers. Most have none."""
+    tableau, values, tall = solver.tableau, solver.row_value, rows + 2 * WIDTH < solver.rows[program]
+    first, second = load(values, (program, rows)) * kept, load(values, (program, rows + WIDTH)) * kept
+    third, fourth = load(values, (program, rows + 2 * WIDTH)) * kept, load(values, (program, rows + 3 * WIDTH)) * kept
     for word in range(0, solver.columns[program], 64):
         used = 0
         for columns in range(word, min(word + 64, solver.columns[program]), WIDTH):
-            used |= bits(magnitude(load(solver.value, (program, columns))) > 0.0) << (columns - word)
+            used |= bits(magnitude(load(solver.change, columns)) > 0.0) << (columns - word)
         while used != 0:
             column, used = word + lowest_bit(used), used & (used - 1)
-            value = solver.value[program, column]
-            first = first + load(tableau, (program, column, rows)) * value
-            second = second + load(tableau, (program, column, rows + WIDTH)) * value
+            change = solver.change[column]
+            first = first + load(tableau, (program, column, rows)) * change
+            second = second + load(tableau, (program, column, rows + WIDTH)) * change
             if tall:
-                third = third + load(tableau, (program, column, rows + 2 * WIDTH)) * value
-                fourth = fourth + load(tableau, (program, column, rows + 3 * WIDTH)) * value
-    put(solver.row_value, rows, first)
-    put(solver.row_value, rows + WIDTH, second)
-    put(solver.row_value, rows + 2 * WIDTH, third)
-    put(solver.row_value, rows + 3 * WIDTH, fourth)
+                third = third + load(tableau, (program, column, rows + 2 * WIDTH)) * change
+                fourth = fourth + load(tableau, (program, column, rows + 3 * WIDTH)) * change
+    put(values, (program, rows), first)
+    put(values, (program, rows + WIDTH), second)
+    put(values, (program, rows + 2 * WIDTH), third)
+    put(values, (program, rows + 3 * WIDTH), fourth)
 
 
 @inlined
 def _place_columns(solver: Solver, program: int) -> None:
-    """Put each non-basic variable where its cost and its bounds say, and work out the basic ones."""
+    """Put each non-basic variable where its cost and its bounds say, and move the basic ones to match.
+
+    Now and then those are worked out afresh instead, so that rounding cannot build up.
+    """
+    kept, huge = 1.0 if solver.updates_left[program] > 0 else 0.0, 0
     for columns in range(0, solver.columns[program], WIDTH):
         lower = gather(solver.lower, solver.column_variable, (program, columns))
         upper = gather(solver.upper, solver.column_variable, (program, columns))
-        cost, value = load(solver.cost, (program, columns)), load(solver.value, (program, columns))
-        value = where(upper < BOUNDLESS, value, lower)
-        value = where(cost > ZERO, lower, where(cost < -ZERO, upper, value))
-        put(solver.value, (program, columns), lesser(greater(value, lower), upper))
+        cost, before = load(solver.cost, (program, columns)), load(solver.value, (program, columns))
+        value = where(cost > ZERO, lower, where(cost < -ZERO, upper, where(upper < BOUNDLESS, before, lower)))
+        value = lesser(greater(value, lower), upper)
+        huge |= bits(magnitude(value) + magnitude(before) > _HUGE_MW)
+        put(solver.value, (program, columns), value)
+        put(solver.change, columns, value - before * kept)
         put(solver.column_lower, columns, lower)
         put(solver.column_upper, columns, upper)
+    solver.updates_left[program] = 0 if huge != 0 else (solver.updates_left[program] - 1) % _MOST_UPDATES
     for rows in range(0, solver.rows[program], WIDTH):
         put(solver.row_lower, rows, gather(solver.lower, solver.row_variable, (program, rows)))
         put(solver.row_upper, rows, gather(solver.upper, solver.row_variable, (program, rows)))
     for rows in range(0, solver.rows[program], ROWS_AT_ONCE):
-        _add_columns(solver, program, rows)
+        _move_rows(solver, program, rows, kept)
 
 
 @inlined
-def violation(solver: Solver, row: int) -> float:
+def violation(solver: Solver, program: int, row: int) -> float:
     """How far the row's variable must move to be within its bounds."""
-    value = solver.row_value[row]
+    value = solver.row_value[program, row]
     return min(max(value, solver.row_lower[row]), solver.row_upper[row]) - value
 
 
@@ -125,7 +135,7 @@ def violation(solver: Solver, row: int) -> float:
 def _leaving_row(solver: Solver, program: int, by_number: bool) -> int:
     best = filled(0.0)
     for rows in range(0, solver.rows[program], WIDTH):
-        value = load(solver.row_value, rows)
+        value = load(solver.row_value, (program, rows))
         excess = greater(load(solver.row_lower, rows) - value, value - load(solver.row_upper, rows))
         merit = filled(_HIGHEST_NUMBER) - load(solver.row_variable, (program, rows)) if by_number else excess
         best = greater(best, where(excess > TOLERANCE_MW, _tagged(merit, rows), 0.0))
@@ -175,7 +185,7 @@ def _flip(solver: Solver, program: int, column: int) -> float:
     solver.price[column] = BOUNDLESS
     for rows in range(0, solver.rows[program], WIDTH):
         moved = load(solver.tableau, (program, column, rows)) * change
-        put(solver.row_value, rows, load(solver.row_value, rows) + moved)
+        put(solver.row_value, (program, rows), load(solver.row_value, (program, rows)) + moved)
     return solver.reach[column]  # type: ignore[no-any-return]
 
 
@@ -229,16 +239,20 @@ def _exchange(solver: Solver, program: int, row: int, column: int, direction: fl
 
 @inlined
 def _pivot(solver: Solver, program: int, row: int, entering: int, direction: float) -> None:
-    move = (solver.row_lower[row] if direction > 0 else solver.row_upper[row]) - solver.row_value[row]
+    move = (solver.row_lower[row] if direction > 0 else solver.row_upper[row]) - solver.row_value[program, row]
     inverse, arriving_value = direction / solver.effect[entering], solver.value[program, entering]
     price = solver.cost[program, entering] * inverse
     _exchange(solver, program, row, entering, direction)
+    count = 0  # In a large network, most lanes of rows have nothing to do with the entering column.
     for rows in range(0, solver.rows[program], WIDTH):
         here = is_lane(row - rows)
         column = where(here, 1.0, load(solver.tableau, (program, entering, rows))) * inverse
         put(solver.tableau, (program, entering, rows), column)
         put(solver.pivot_column, rows, (column + where(here, 1.0, 0.0)) * direction)
-        put(solver.row_value, rows, where(here, arriving_value, load(solver.row_value, rows)) + column * move)
+        value = where(here, arriving_value, load(solver.row_value, (program, rows)))
+        put(solver.row_value, (program, rows), value + column * move)
+        solver.pivot_rows[count] = rows
+        count += bits(magnitude(column) > 0.0) != 0
     for word in range(0, solver.columns[program], 64):
         others = 0
         for columns in range(word, min(word + 64, solver.columns[program]), WIDTH):
@@ -249,7 +263,8 @@ def _pivot(solver: Solver, program: int, row: int, entering: int, direction: flo
         while others != 0:
             other, others = word + lowest_bit(others), others & (others - 1)
             factor = solver.effect[other]
-            for rows in range(0, solver.rows[program], WIDTH):
+            for place in range(count):
+                rows = solver.pivot_rows[place]
                 change = load(solver.pivot_column, rows) * factor
                 put(solver.tableau, (program, other, rows), load(solver.tableau, (program, other, rows)) - change)
     before = solver.determinant[program]
@@ -270,7 +285,7 @@ def optimise(solver: Solver, program: int) -> int:
         row = _leaving_row(solver, program, by_number)
         if row == SOLVED:
             return SOLVED
-        move = violation(solver, row)
+        move = violation(solver, program, row)
         direction = 1.0 if move > 0 else -1.0
         _read_row(solver, program, row, direction)
         column = _entering_column(solver, program, abs(move), by_number)
@@ -297,4 +312,4 @@ def read_solution(solver: Solver, program: int) -> None:
         solver.solution[solver.column_variable[program, column]] = solver.value[program, column]
     for row in range(solver.rows[program]):
         solver.solution_cost[solver.row_variable[program, row]] = 0.0
-        solver.solution[solver.row_variable[program, row]] = solver.row_value[row]
+        solver.solution[solver.row_variable[program, row]] = solver.row_value[program, row]

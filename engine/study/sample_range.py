@@ -11,7 +11,7 @@ from tiebenefits.engine.calibration.search import scale_mw
 from tiebenefits.engine.kernels.arrays import Floats
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import draw
-from tiebenefits.engine.sample_size import MOST_BYTES, check_size
+from tiebenefits.engine.sample_size import check_size, room_for
 from tiebenefits.engine.slopes import NUDGE
 from tiebenefits.engine.system.model import System
 from tiebenefits.engine.system.stores import has_reservoirs_and_others
@@ -19,13 +19,14 @@ from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError
 
 _SPARE_SCALES = (0.1, 0.6, 2.0)  # A sample that reaches further survives larger edits to the ties, but is larger.
-_TRIAL_YEARS = 20
+_TRIAL_YEARS = 20  # counting each weather year
 _WAYS = ("forward_mw", "reverse_mw")
 _COMFORTABLE_BYTES = 150e6
 
 
 def _bytes_a_year(system: System, lowest_mw: Floats, seed: int) -> float:
-    return draw(system, lowest_mw, seed, range(_TRIAL_YEARS)).bytes / _TRIAL_YEARS
+    years = max(_TRIAL_YEARS // len(system.weather_years), 3)
+    return draw(system, lowest_mw, seed, range(years)).bytes / years
 
 
 def check_study_size(case: Case, system: System, pool: Pool) -> None:
@@ -61,14 +62,15 @@ def run_pilot(
     }
 
 
-def choose_lowest_mw(choices: Sequence[tuple[list[float], float]], years: int) -> list[float]:
+def choose_lowest_mw(choices: Sequence[tuple[list[float], float]], years: int, pool: Pool) -> list[float]:
     """The lowest adjustment whose sample is still small. The choices come from the smallest sample to the largest."""
     size = choices[0][1] * years
-    if size > MOST_BYTES:
+    if size > (room := room_for(pool, size)):
         raise InputError(
-            f"{years:,} years of hours at risk would take {size / 1e9:,.0f} GB, and the limit is "
-            f"{MOST_BYTES / 1e9:.0f} GB. Some area is short in very many hours without its neighbours: check its "
-            "capacity against its load with `validate`, or simulate fewer years."
+            f"{years:,} years of hours at risk would take {size / 1e9:,.0f} GB, and the limit with these workers is "
+            f"{room / 1e9:,.0f} GB. Some area may be short in very many hours without its neighbours: check its "
+            "capacity against its load with `validate`. Otherwise simulate fewer years, or use a --scheduler whose "
+            "workers have more memory."
         )
     return [choices[0][0], *(lowest_mw for lowest_mw, yearly in choices if yearly * years <= _COMFORTABLE_BYTES)][-1]
 

@@ -31,7 +31,8 @@ def state_days(
     jobs = draws.submit(state_loss_days, np.array(zone_mw), np.array(states))
     days = np.zeros((BLOCKS, len(draws.system.weather_years), len(states)))
     for done, job in enumerate(jobs, start=1):
-        days += draws.pool.gather([job])[0]
+        blocks, found = draws.pool.gather([job])[0]
+        days[blocks] += found
         progress(done, len(jobs))
     block, weather, state = np.indices(days.shape).reshape(3, -1)
     return pd.DataFrame({"block": block, "weather": weather, "state": np.array(states)[state], "days": days.ravel()})

@@ -40,11 +40,14 @@ def build_chains(
     units, ones = fleet.units.iloc[rows], np.ones(len(others), np.int64)
     is_marked = units["unit"].isin(list(unit_column)).to_numpy()
     marked, marked_states = units[is_marked], states[states["row"].isin(rows[is_marked])]
+    days = len(calendar.day_month)
     steady = np.r_[others["quanta"], np.ones(len(marked))]
-    rating = np.vstack([fleet.rating_mw[rows] / quantum_mw, np.outer(steady, np.ones(len(calendar.day_month)))])
+    rating = np.vstack([fleet.rating_mw[rows] / quantum_mw, np.outer(steady, np.ones(days))])
     ends_segment = np.c_[rating[:, 1:] != rating[:, :-1], np.ones(len(rating), bool)]
     chain, last_day = np.nonzero(ends_segment)
     names = [*("unit " + units["unit"]), *others["name"], *("unit " + marked["unit"])]
+    sums = np.ascontiguousarray(np.pad(fleet.profiles.cumsum(axis=1), ((0, 0), (1, 0))))
+    marks = [np.searchsorted(row, np.linspace(0, row[-1], len(row)) * (1 - 1e-12)).clip(1) - 1 for row in sums]
     return Chains(
         key=np.array([_key(name) for name in names], np.uint64),
         column=np.r_[units["column"], others["column"], marked["unit"].map(unit_column)].astype(np.int64),
@@ -52,11 +55,14 @@ def build_chains(
         first_state=np.r_[0, state_counts, ones, state_counts[is_marked]].cumsum().astype(np.int64),
         state_bound=np.r_[states["bound"], others["eford"], marked_states["bound"]].astype(float),
         state_share=np.r_[states["share"], ones, marked_states["share"] > 1 - 1e-9].astype(float),
-        first_segment=np.searchsorted(chain, range(len(names))).astype(np.int64),
+        first_segment=np.searchsorted(
+            chain * days + last_day, np.arange(len(names)) * days + calendar.weather_start[:-1, None]
+        ),
         segment_end=calendar.day_start[last_day + 1],
         segment_rating=rating[chain, last_day],
         rating_profile=np.r_[units["rating_number"], np.full(len(steady), -1)].astype(np.int64),
         outage_profile=np.r_[units["outage_number"], -ones, marked["outage_number"]].astype(np.int64),
         profiles=fleet.profiles,
-        profile_sums=np.ascontiguousarray(np.pad(fleet.profiles.cumsum(axis=1), ((0, 0), (1, 0)))),
+        profile_sums=sums,
+        profile_marks=np.array(marks, np.int32).reshape(sums.shape),
     )

@@ -86,9 +86,11 @@ def _solver(
         tableau=tableau,
         cost=np.zeros(column_variable.shape),
         value=np.zeros(column_variable.shape),
+        row_value=np.zeros(row_variable.shape),
         column_variable=column_variable,
         row_variable=row_variable,
         determinant=np.zeros(len(programs)),
+        updates_left=np.zeros(len(programs), np.int64),
         lower=np.zeros_like(upper),
         upper=upper,
         spare_lower=upper,
@@ -97,8 +99,9 @@ def _solver(
         solution_cost=np.zeros_like(upper),
         candidate=np.zeros(places),
         blocking=np.zeros(places, bool),
-        **dict.fromkeys(("column_lower", "column_upper", "effect", "reach", "price"), by_column),
-        **dict.fromkeys(("row_lower", "row_upper", "row_value", "pivot_column"), by_row),
+        **dict.fromkeys(("column_lower", "column_upper", "change", "effect", "reach", "price"), by_column),
+        **dict.fromkeys(("row_lower", "row_upper", "pivot_column"), by_row),
+        pivot_rows=np.zeros(len(by_row), np.uint32),
     )
 
 

@@ -11,14 +11,17 @@ from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import draw
 from tiebenefits.engine.sample_size import check_size
 from tiebenefits.engine.study.sample_range import choose_lowest_mw, with_ties_closed
-from tiebenefits.engine.system.build import build_system
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.runtime.progress import progress
 from tiebenefits.tasks.runtime.run import current_run
 from tiebenefits.tasks.runtime.stage import stage
 from tiebenefits.tasks.runtime.store import Artifact, Output, Unkeyed, digest
 from tiebenefits.tasks.study.assumptions import Model
-from tiebenefits.tasks.study.sample_files import decode_sample, encode_sample
+from tiebenefits.tasks.study.sample_files import decode_sample, encode_if_within
+
+# Dask's scheduler keeps a copy of all that is sent to the workers. So only the first years of a large sample are
+# stored, which take this much memory on the workers and about a quarter of it as files.
+STORED_BYTES = 500e6
 
 
 @dataclass(frozen=True)
@@ -34,16 +37,18 @@ class Outages:
         return _reaches(self.sample, adjustment_mw)
 
     def draws(self) -> Draws:
-        """The sample on the workers, which are sent any part of it that they do not hold yet."""
+        """The sample on the workers, which are sent any part that they lack, or draw it again if it was not stored."""
         self.pool.start()
         draws = Draws(self.pool, self.model.system, self.model.rules.settings.simulation.seed, self.years)
-        held = _held(self.pool, self.sample.values["draw"])
+        held, lowest_mw = _held(self.pool, self.sample.values["draw"]), np.array(self.sample.values["lowest_mw"])
         spans = [span for span in _spans(self.sample) if span.start < self.years]
         for span in spans:
-            if span not in held:
+            if span not in held and _name(span) in self.sample.files:
                 content = self.sample.content(_name(span))
                 held[span] = self.pool.submit(decode_sample, draws.shared_system, span, content)
-        draws.adopt(np.array(self.sample.values["lowest_mw"]), spans, [held[span] for span in spans])
+            elif span not in held:
+                held[span] = self.pool.submit(draw, draws.shared_system, lowest_mw, draws.seed, span)
+        draws.adopt(lowest_mw, spans, [held[span] for span in spans])
         return draws
 
 
@@ -54,8 +59,10 @@ def outages_of(model: Model, years: int, pilot: Artifact, needed_mw: Sequence[fl
     if earlier := max(stored, key=lambda sample: _merit(sample, years), default=None):
         lowest_mw, sampled = earlier.values["lowest_mw"], max(years, earlier.values["years"])
     else:
-        lowest_mw, sampled = np.minimum(needed_mw, choose_lowest_mw(pilot.values["choices"], years)).tolist(), years
-    return Outages(model, years, sample_outages(case, model.months, sampled, lowest_mw, earlier, pilot, pool), pool)
+        chosen_mw = choose_lowest_mw(pilot.values["choices"], years, pool)
+        lowest_mw, sampled = np.minimum(needed_mw, chosen_mw).tolist(), years
+    sample = sample_outages(case, model.months, sampled, lowest_mw, model, earlier, pilot, pool)
+    return Outages(model, years, sample, pool)
 
 
 @stage("sample", "Sample outages", {})
@@ -64,30 +71,31 @@ def sample_outages(
     months: tuple[int, ...] | None,
     years: int,
     lowest_mw: list[float],
+    model: Unkeyed[Model],
     earlier: Unkeyed[Artifact | None],
     pilot: Unkeyed[Artifact],
     pool: Unkeyed[Pool],
 ) -> Output:
     """Draw each year's outages, and keep the hours that are at risk when no zone's adjustment is below `lowest_mw`.
 
-    The years that an `earlier`, shorter sample has are not drawn again. The `pilot` only gives the graph its edge.
+    The `case` is all that they depend on. It is part of the `model`, whose system the workers have already. The years
+    that an `earlier`, shorter sample has are not drawn again. The `pilot` only gives the graph its edge.
     """
     pool.start()
-    spans = _spans(earlier) if earlier else []
-    added = split_years(spans[-1].stop if spans else 0, years)
+    spans, seed = _spans(earlier) if earlier else [], case.settings.simulation.seed
+    added = split_years(spans[-1].stop if spans else 0, years, weathers=len(model.system.weather_years))
     shared = earlier.files if earlier and added else {}
-    built, seed = build_system(case, months=months), case.settings.simulation.seed
-    check_size(pool, built, np.array(lowest_mw), seed, years)
-    system = pool.put(built)
-    family = digest(case, months)
+    check_size(pool, model.system, np.array(lowest_mw), seed, years)
+    system, family = pool.put(model.system), digest(case, months)
     held, new = _held(pool, digest(family, lowest_mw)), added or spans
     held.update({span: pool.submit(draw, system, np.array(lowest_mw), seed, span) for span in new})
 
     def tables() -> Iterator[tuple[str, Any]]:
         yield from shared.items()
-        jobs = [pool.submit(encode_sample, held[span]) for span in new]
+        jobs = [pool.submit(encode_if_within, held[span], STORED_BYTES) for span in new]
         for done, span in enumerate(new, start=1):
-            yield _name(span), pool.gather([jobs.pop(0)])[0]
+            if content := pool.gather([jobs.pop(0)])[0]:
+                yield _name(span), content
             progress(done, len(new))
 
     bounds = [(span.start, span.stop) for span in (*spans, *added)]

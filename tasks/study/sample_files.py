@@ -12,6 +12,11 @@ from tiebenefits.tasks.runtime.store import decode_table, encode_table
 _ROWS_IN_CACHE = 2048  # Turning rows into columns is several times as fast in pieces.
 
 
+def encode_if_within(sample: Sample, most_bytes: float) -> bytes | None:
+    """None if all the years up to its last would, at its rate, take more memory than this."""
+    return encode_sample(sample) if sample.bytes / len(sample.years) * sample.years.stop <= most_bytes else None
+
+
 def encode_sample(sample: Sample) -> bytes:
     *scalars, outage = sample.records
     by_column = np.empty_like(outage, order="F")

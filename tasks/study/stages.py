@@ -25,7 +25,7 @@ from tiebenefits.tasks.study.assumptions import Model
 from tiebenefits.tasks.study.outages import Outages
 
 STUDY_STAGES = ("load", "sample", "calibrate", "states", "equivalent", "allocate")
-STATES_IN_A_BATCH = 64  # States share most of each hour's work, so a task for each would cost several times as much.
+STATES_IN_A_BATCH = 512  # States share most of each hour's work, so a task for each would cost several times as much.
 
 
 @stage("calibrate", "Check the size of the study", {})

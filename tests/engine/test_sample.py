@@ -20,7 +20,7 @@ from tiebenefits.tasks.study.sample_files import decode_sample, encode_sample
 
 def answers(system, sample, adjustment):
     critical = evaluate.critical_days(system, sample, adjustment)
-    states = evaluate.state_loss_days(system, sample, adjustment, np.arange(2 ** len(system.ties)))
+    _, states = evaluate.state_loss_days(system, sample, adjustment, np.arange(2 ** len(system.ties)))
     return [states, tally(system, sample, adjustment).sums, *critical.values()]
 
 

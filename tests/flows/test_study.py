@@ -142,7 +142,7 @@ def test_a_sample_that_calibration_had_to_widen_is_stored(run, case, monkeypatch
         return outages.outages_of(model, years, pilot, [mw + 500 * first for mw in needed_mw], pool)
 
     monkeypatch.setattr(study, "outages_of", too_narrow)
-    monkeypatch.setattr(outages, "choose_lowest_mw", lambda choices, years: [mw + 1000 for mw in choices[0][0]])
+    monkeypatch.setattr(outages, "choose_lowest_mw", lambda choices, *_: [mw + 1000 for mw in choices[0][0]])
     result, _ = run(years=1200)
     assert result.run["stages"]["sample"]["computed"] == 2
     assert run(years=1200)[1] == set()

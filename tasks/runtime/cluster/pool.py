@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import cloudpickle
+import psutil
 from distributed import Client, Future, KilledWorker
 
 from tiebenefits.engine.pool import available_cores
@@ -67,6 +68,14 @@ class DaskPool:
             return self._local_workers
         self._client()
         return len(self._slots)
+
+    @property
+    def memory_bytes(self) -> float:
+        """On a cluster, the sum of the workers' limits. A worker that has none is not counted."""
+        if self._scheduler is None:
+            return psutil.virtual_memory().total
+        workers = self._client().scheduler_info(n_workers=-1)["workers"]
+        return sum(worker["memory_limit"] or 0 for worker in workers.values())
 
     def start(self) -> None:
         """Start or connect in the background. A failure is raised at first use."""
