@@ -130,7 +130,8 @@ def is_range(cell: Any) -> bool:
 
 
 def _start(text: str) -> str:
-    return found[1] if (found := _RANGE.fullmatch(text)) else text
+    has_dash = " - " in text or " – " in text or " to " in text  # far quicker than the pattern
+    return found[1] if has_dash and (found := _RANGE.fullmatch(text)) else text
 
 
 def date_order(columns: Sequence[Any]) -> str | None:
