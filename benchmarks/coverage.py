@@ -37,8 +37,13 @@ def with_batteries() -> Case:
 CASES = {
     "short": lambda: three_areas(days=20).with_overrides(3000, None),
     "tight": lambda: tight_areas().with_overrides(2000, None),
+    "reduced": lambda: tight_areas().with_settings("simulation", years=4000, variance_reduction=True),
     "batteries": lambda: with_batteries().with_overrides(2000, None),
 }
+
+
+def case_named(name: str) -> Case:
+    return CASES[name]() if name in CASES else api.read_case(name)
 
 
 def intervals(case: Case, seed: int) -> pd.DataFrame:
@@ -80,7 +85,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=available_cores())
     options = parser.parse_args()
     for name in options.cases:
-        case = (CASES[name]() if name in CASES else api.read_case(name)).with_overrides(options.years, None)
+        case = case_named(name).with_overrides(options.years, None)
         with ProcessPoolExecutor(options.workers) as pool:
             found = pd.concat(pool.map(partial(intervals, case), range(1, options.seeds + 1)), ignore_index=True)
         table, years = by_figure(found), case.settings.simulation.years

@@ -16,7 +16,7 @@ CHUNK_YEARS = 250  # counting each weather year
 _CHUNKS = (8, 128)  # at least and at most, whatever the years
 
 
-def split_years(start: int, stop: int, pieces: int | None = None, *, weathers: int = 1) -> list[range]:
+def split_years(start: int, stop: int, pieces: int | None = None, *, weathers: float = 1) -> list[range]:
     """The years in chunks, as many as `pieces` if that is given."""
     count = stop - start
     if count <= 0:
@@ -24,6 +24,13 @@ def split_years(start: int, stop: int, pieces: int | None = None, *, weathers: i
     usual = np.clip(-(-count * weathers // CHUNK_YEARS), *_CHUNKS)
     size = -(-count // (pieces or int(usual)))
     return [range(first, min(first + size, stop)) for first in range(start, stop, size)]
+
+
+def year_chunks(system: System, start: int, stop: int, pieces: int | None = None) -> list[range]:
+    """The same for a system. Under variance reduction its complete years stand apart, as the others are lighter."""
+    weathers, complete = len(system.weather_years), system.focus.complete_years if system.focus else stop
+    whole = split_years(start, min(complete, stop), pieces, weathers=weathers)
+    return whole + split_years(max(complete, start), stop, pieces, weathers=weathers / 4)
 
 
 def _ask(job: Callable[..., Any], system: System, sample: Sample, years: int, *arguments: Any) -> Any:
@@ -40,7 +47,7 @@ class Draws:
     def __init__(self, pool: Pool, system: System, seed: int, years: int, *, pieces: int | None = None) -> None:
         self.pool, self.system, self.seed, self.years = pool, system, seed, years
         self.shared_system = pool.put(system)
-        self.spans = split_years(0, years, pieces, weathers=len(system.weather_years))
+        self.spans = year_chunks(system, 0, years, pieces)
         self.lowest_mw: Floats | None = None
         self.headroom_mw = system.no_adjustment  # how far below a request a new sample reaches
         self.chunks: list[Any] = []
@@ -48,7 +55,7 @@ class Draws:
 
     def adopt(self, lowest_mw: Floats, spans: Sequence[range], chunks: Sequence[Any]) -> None:
         """Use chunks that were drawn earlier, from year 0 on, and draw any years that they lack."""
-        more = split_years(spans[-1].stop if spans else 0, self.years, weathers=len(self.system.weather_years))
+        more = year_chunks(self.system, spans[-1].stop if spans else 0, self.years)
         self.lowest_mw, self.spans = lowest_mw, [*spans, *more]
         self.chunks = [*chunks, *self._draw(more)]
 

@@ -10,7 +10,8 @@ from tiebenefits.engine.kernels.outages import DRAWS_AT_ONCE, Trace, draw_year
 from tiebenefits.engine.kernels.reading import ALL_TIES
 from tiebenefits.engine.kernels.screen import Records, Screen, sample_years
 from tiebenefits.engine.kernels.shared_screen import sample_shared_years
-from tiebenefits.engine.system.model import System
+from tiebenefits.engine.system.focus import simulated_parts
+from tiebenefits.engine.system.model import WEIGHT_GRID, System
 from tiebenefits.engine.system.reservoirs import borders, water_bounds
 from tiebenefits.engine.workspace import new_charge, new_hour, new_shared_hour, new_solver, no_stores, padded
 
@@ -85,8 +86,11 @@ class Sample:
         return system.calendar.day_weather[self.rows.day]
 
     def weight(self, system: System) -> Floats:
-        """Each occasion's probability, given its year."""
-        return system.weight[self.weather(system), self.rows.level]
+        """Each occasion's probability, given its year, times the years for which it stands."""
+        weight = system.weight[self.weather(system), self.rows.level]
+        if system.focus is None:
+            return weight
+        return np.rint(weight * system.focus.repeats(self.rows.day, self.rows.level) * WEIGHT_GRID) / WEIGHT_GRID
 
 
 def _weather_hours(system: System) -> Integers:
@@ -123,14 +127,9 @@ def _new_screen(system: System, lowest_mw: Floats, ties_in: bool) -> Screen:
     )
 
 
-def draw_batches(
-    system: System, lowest_mw: Floats, seed: int, years: range, *, ties_in: bool = False
-) -> Iterator[Sample]:
-    """The hours that can be short when no zone's adjustment is below `lowest_mw`, a bounded number at a time.
-
-    They serve for any state of the ties, and for any limits on them unless the case `has_reservoirs_and_others`. With
-    `ties_in` they are fewer, and serve for the ties as given.
-    """
+def _screened(
+    system: System, lowest_mw: Floats, seed: int, years: range, ties_in: bool
+) -> Iterator[tuple[range, Records]]:
     work = (
         new_solver(system.network),
         new_hour(system),
@@ -155,8 +154,31 @@ def draw_batches(
     year = years.start
     while year < years.stop:
         reached, count = sampler(*work, *sharing, trace, *model, buffer, seed, year, years.stop)
-        yield Sample.of(system, range(year, reached), Records(*(values[:count].copy() for values in buffer)))
+        yield range(year, reached), Records(*(values[:count].copy() for values in buffer))
         year = reached
+
+
+def _among_all_levels(records: Records, levels: Integers) -> Records:
+    """From records whose bits number only these levels."""
+    if levels[-1] == len(levels) - 1:
+        return records
+    places = np.arange(len(levels))
+    bits = (records.levels, records.starts, records.ample)
+    kept, starts, ample = ((some[:, None] >> places & 1) @ (1 << levels) for some in bits)
+    return records._replace(levels=kept, starts=starts, ample=ample)
+
+
+def draw_batches(
+    system: System, lowest_mw: Floats, seed: int, years: range, *, ties_in: bool = False
+) -> Iterator[Sample]:
+    """The hours that can be short when no zone's adjustment is below `lowest_mw`, a bounded number at a time.
+
+    They serve for any state of the ties, and for any limits on them unless the case `has_reservoirs_and_others`. With
+    `ties_in` they are fewer, and serve for the ties as given.
+    """
+    for part, levels, run in simulated_parts(system, years):
+        for span, records in _screened(part, lowest_mw, seed, run, ties_in):
+            yield Sample.of(system, span, _among_all_levels(records, levels))
 
 
 def draw(system: System, lowest_mw: Floats, seed: int, years: range, ties_in: bool = False) -> Sample:

@@ -6,6 +6,7 @@ from pathlib import Path
 from prefect import flow
 
 from tiebenefits.engine.pool import Pool
+from tiebenefits.engine.study.focus import focus_of
 from tiebenefits.engine.study.scope import MOST_PILOT_YEARS, Season, check_study, seasons, tie_states
 from tiebenefits.flows.running import case_name, running
 from tiebenefits.schemas.case import Case
@@ -64,9 +65,10 @@ def whole_study(case: Case, pool: Pool) -> tuple[Study, list[Artifact], dict[Sea
     model = model_of(case)
     annual = precise_study(case, model, pool)
     # What describes the annual study but is no input to it. The result gets these tasks' tables.
+    outages = annual.outages.complete
     details = [
-        stages.calibrated_reliability(annual.outages, annual.calibration),
-        what_limits_help(annual.outages, annual.calibration),
+        stages.calibrated_reliability(outages, annual.calibration),
+        what_limits_help(outages, annual.calibration),
     ]
     seasonal = {}
     for season in seasons(case):
@@ -76,7 +78,7 @@ def whole_study(case: Case, pool: Pool) -> tuple[Study, list[Artifact], dict[Sea
 
 
 def one_study(case: Case, model: Model, years: int, pool: Pool) -> Study:
-    outages, calibration = calibrated(model, years, pool)
+    outages, calibration = calibrated(model, years, pool, focused=case.settings.simulation.variance_reduction)
     states = tie_states(case)
     batches = stages.in_batches(states)
     simulated = [stages.simulate_states(outages, calibration, batch, name) for name, batch in batches.items()]
@@ -86,19 +88,20 @@ def one_study(case: Case, model: Model, years: int, pool: Pool) -> Study:
     return Study(outages, calibration, equivalent, benefits)
 
 
-def calibrated(model: Model, years: int, pool: Pool) -> tuple[Outages, Artifact]:
+def calibrated(model: Model, years: int, pool: Pool, *, focused: bool = False) -> tuple[Outages, Artifact]:
     """The outages of the model with the proxy units that it needs, and the adjustments that bring it to the target."""
     if model.has_shared_stores:
         stages.check_size(model, years, pool)
     pilot = stages.estimate_adjustments(model, min(years, MOST_PILOT_YEARS), pool)
     model = model.with_proxies(pilot.values["proxies"])
-    outages = outages_of(model, years, pilot, pilot.values["needed"], pool)
+    focus = focus_of(stages.choose_focus(model, pilot, pool).values, years) if focused else None
+    outages = outages_of(model, years, pilot, pilot.values["needed"], pool, focus)
     calibration = stages.calibrate_areas(outages, pilot)
     if (proxies := calibration.values["proxies"]) != model.proxies:
         # The full sample shows an area to be one proxy unit shorter than the pilot did.
-        return calibrated(model.with_proxies(proxies), years, pool)
+        return calibrated(model.with_proxies(proxies), years, pool, focused=focused)
     if not outages.reaches(calibration.values["needed"]):
-        outages = outages_of(model, years, pilot, calibration.values["needed"], pool)
+        outages = outages_of(model, years, pilot, calibration.values["needed"], pool, focus)
     return outages, calibration
 
 

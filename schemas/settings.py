@@ -26,6 +26,8 @@ class Simulation(Section):
     """Add years until the total's standard error is below this."""
     max_years: int = Field(50_000, ge=1, le=MAX_YEARS)
     """The ceiling on years when `target_se_mw` is set."""
+    variance_reduction: bool = False
+    """Simulate the months, weather years and load levels that add little to the tie benefits' error in fewer years."""
 
 
 class Calibration(Section):

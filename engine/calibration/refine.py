@@ -80,8 +80,9 @@ def calibrate(draws: Draws, spread: Spread, target: float, estimate: Estimate) -
     if search.pinned(point).any():
         raise unreachable(draws, spread, point, search.pinned(point), target)
     miss, lole = search.miss(point), search.lole(point)
+    coarseness = _MANY_DAYS * (focus.most_repeats if (focus := draws.system.focus) else 1) / (target * draws.years)
     off_target = [f"{names[row]} at {lole[row]:.4g}" for row in np.flatnonzero(miss > TOLERANCE)]
-    if not settled and miss.max() > max(_WARN_BEYOND, _MANY_DAYS / (target * draws.years)):
+    if not settled and miss.max() > max(_WARN_BEYOND, coarseness):
         raise UnreachableTargetError(
             f"No adjustments were found that bring all areas to an LOLE of {target:g} at once: the best leaves "
             f"{', '.join(off_target)}. Each area's move undoes another's, which happens where a few large units "
@@ -92,7 +93,7 @@ def calibrate(draws: Draws, spread: Spread, target: float, estimate: Estimate) -
         "LOLE jumps there, and any less capacity would put it above the target."
         for row in np.flatnonzero(miss > _WARN_BEYOND)
     ]
-    if (miss > _MANY_DAYS / (target * draws.years) + _WARN_BEYOND).sum() > 1:
+    if (miss > coarseness + _WARN_BEYOND).sum() > 1:
         warnings.append(
             "Several areas are at large jumps. Other adjustments may meet the target equally well and give other tie "
             "benefits, which the standard errors leave out."

@@ -200,6 +200,14 @@ def emit_records(screen: Screen, calendar: Calendar, records: Records, count: in
     return count
 
 
+@inlined
+def any_day_counts(calendar: Calendar, weather: int) -> bool:
+    found = False
+    for day in range(calendar.weather_start[weather], calendar.weather_start[weather + 1]):
+        found |= calendar.day_counted[day]
+    return found
+
+
 @kernel
 def sample_years(
     solver: Solver,
@@ -223,6 +231,8 @@ def sample_years(
     while year < stop and count + len(calendar.hour_day) <= len(records.hour):
         restart(solver)
         for weather in range(len(calendar.weather_start) - 1):
+            if not any_day_counts(calendar, weather):
+                continue
             draw_year(trace, calendar, chains, seed, year, weather)
             for level in range(len(screen.milder)):
                 screen_level(solver, now, charge, screen, trace, calendar, supply, limits, stores, weather, level)

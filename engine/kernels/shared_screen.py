@@ -38,6 +38,7 @@ from tiebenefits.engine.kernels.reading import read_limits, read_margins
 from tiebenefits.engine.kernels.screen import (
     Records,
     Screen,
+    any_day_counts,
     emit_records,
     expand_day,
     find_day_margins,
@@ -241,6 +242,8 @@ def sample_shared_years(
     while year < stop and count + len(calendar.hour_day) <= len(records.hour):
         restart(solver)
         for weather in range(len(calendar.weather_start) - 1):
+            if not any_day_counts(calendar, weather):
+                continue
             draw_year(trace, calendar, chains, seed, year, weather)
             ample, borders.ample_levels[weather] = False, 0
             for level in range(len(screen.milder)):

@@ -14,6 +14,7 @@ from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.evaluate import BLOCKS
 from tiebenefits.engine.slopes import nudges
+from tiebenefits.engine.study.focus import focus_table
 from tiebenefits.engine.system.model import System
 from tiebenefits.schemas.case import Case
 
@@ -46,6 +47,8 @@ def calibrate_study(
             {"block": np.repeat(range(BLOCKS), len(system.areas)), "area": system.areas * BLOCKS, "days": days.ravel()}
         ),
     }
+    if system.focus:
+        tables["variance_reduction"] = focus_table(system, system.focus)
     return tables, values | {"zone_mw": found.zone_mw.tolist(), "warnings": found.warnings + _warnings(system, areas)}
 
 

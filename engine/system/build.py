@@ -11,14 +11,12 @@ from tiebenefits.engine.system.clock import Clock, build_clock, hourly_columns
 from tiebenefits.engine.system.fleet import Fleet, build_fleet
 from tiebenefits.engine.system.levels import load_levels
 from tiebenefits.engine.system.maintenance import schedule_table
-from tiebenefits.engine.system.model import Capacity, System
+from tiebenefits.engine.system.model import WEIGHT_GRID, Capacity, System
 from tiebenefits.engine.system.network import build_network
 from tiebenefits.engine.system.programs import firm_supply_programs, network_programs
 from tiebenefits.engine.system.stores import build_stores, store_table
 from tiebenefits.engine.system.supply import build_supply
 from tiebenefits.schemas.case import Case
-
-_WEIGHT_GRID = 2.0**36  # Probabilities on this grid add up exactly, in whatever order the years arrive.
 
 
 def build_system(case: Case, *, months: Collection[int] | None = None, steps_called: int | None = None) -> System:
@@ -61,7 +59,7 @@ def build_system(case: Case, *, months: Collection[int] | None = None, steps_cal
         zone_area=zone_area,
         study=study,
         peak_only=case.settings.simulation.lole == "daily-peak",
-        weight=np.rint(np.outer(clock.weather_weight, probability) * _WEIGHT_GRID) / _WEIGHT_GRID,
+        weight=np.rint(np.outer(clock.weather_weight, probability) * WEIGHT_GRID) / WEIGHT_GRID,
         hour_of_day=clock.hour_of_day,
         outage_columns=len(zones) + len(failing) + len(unit_column),
         calendar=clock.calendar,

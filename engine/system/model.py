@@ -7,6 +7,28 @@ import numpy as np
 from tiebenefits.engine.kernels.arrays import SHARED, Calendar, Chains, Floats, Integers, Limits, Solver, Stores, Supply
 from tiebenefits.engine.system.network import Topology
 
+WEIGHT_GRID = 2.0**36  # Probabilities on this grid add up exactly, in whatever order the years arrive.
+
+
+@dataclass(frozen=True, eq=False)
+class Focus:
+    """Variance reduction: a day at a load level is simulated in the first so many years, the fewer of these two."""
+
+    day_years: Integers
+    level_years: Integers
+
+    @property
+    def complete_years(self) -> int:
+        return int(min(self.day_years.min(), self.level_years.min()))
+
+    def repeats(self, day: Integers, level: Integers) -> Floats:
+        """For how many of all the years one such day stands."""
+        return self.day_years.max() / np.minimum(self.day_years[day], self.level_years[level])
+
+    @property
+    def most_repeats(self) -> float:
+        return self.day_years.max() / self.complete_years
+
 
 @dataclass(frozen=True)
 class Capacity:
@@ -44,6 +66,7 @@ class System:
     network: Solver  # to be copied, as the kernels write to it
     isolated: Solver  # the study area with firm supply
     capacity: Capacity
+    focus: Focus | None = None
 
     @property
     def no_adjustment(self) -> Floats:

@@ -39,6 +39,7 @@ _COLUMNS: dict[str, dict[str, Column]] = {
         "adjustment_mw": _SIGNED,
     },
     "calibration_steps": {"step": _COUNT, "years": _COUNT, "area": _TEXT, "adjustment_mw": _SIGNED, "lole": _AMOUNT},
+    "variance_reduction": {"part": _TEXT, "years": _COUNT},
     "area_days": {"block": _COUNT, "area": _TEXT, "days": _AMOUNT},
     "reliability": {"area": _TEXT} | _INDICES,
     "reliability_zones": {"zone": _TEXT, "area": _TEXT} | _INDICES,

@@ -22,7 +22,7 @@ from tiebenefits.tasks.runtime.store import Artifact, Output
 _NOT_SIMULATED = (
     *("ties", "imports", "rights_holders", "states", *(one.name for one in (*REQUIREMENT_TABLES, *PROJECT_TABLES))),
     *("name", "note", "reading", "allocation", "seasons", "review", "requirements", "project"),
-    *("simulation.years", "simulation.target_se_mw", "simulation.max_years"),
+    *("simulation.years", "simulation.target_se_mw", "simulation.max_years", "simulation.variance_reduction"),
 )
 
 

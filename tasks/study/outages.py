@@ -1,16 +1,18 @@
 """The sample stage. A stored sample serves any adjustment above its lowest, and is extended for more years."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from tiebenefits.engine.draws import Draws, split_years
+from tiebenefits.engine.draws import Draws, year_chunks
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import draw
 from tiebenefits.engine.sample_size import check_size
 from tiebenefits.engine.study.sample_range import choose_lowest_mw, with_ties_closed
+from tiebenefits.engine.system.model import Focus, System
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.runtime.progress import progress
 from tiebenefits.tasks.runtime.run import current_run
@@ -32,14 +34,21 @@ class Outages:
     years: int
     sample: Unkeyed[Artifact]
     pool: Unkeyed[Pool]
+    focus: Focus | None
 
     def reaches(self, adjustment_mw: Sequence[float]) -> bool:
         return _reaches(self.sample, adjustment_mw)
 
+    @property
+    def complete(self) -> "Outages":
+        """Only the years that variance reduction left whole."""
+        return replace(self, focus=None, years=self.focus.complete_years) if self.focus else self
+
     def draws(self) -> Draws:
         """The sample on the workers, which are sent any part that they lack, or draw it again if it was not stored."""
         self.pool.start()
-        draws = Draws(self.pool, self.model.system, self.model.rules.settings.simulation.seed, self.years)
+        system, seed = _focused(self.model, self.focus), self.model.rules.settings.simulation.seed
+        draws = Draws(self.pool, system, seed, self.years)
         held, lowest_mw = _held(self.pool, self.sample.values["draw"]), np.array(self.sample.values["lowest_mw"])
         spans = [span for span in _spans(self.sample) if span.start < self.years]
         for span in spans:
@@ -52,23 +61,27 @@ class Outages:
         return draws
 
 
-def outages_of(model: Model, years: int, pilot: Artifact, needed_mw: Sequence[float], pool: Pool) -> Outages:
+def outages_of(
+    model: Model, years: int, pilot: Artifact, needed_mw: Sequence[float], pool: Pool, focus: Focus | None = None
+) -> Outages:
     """From a stored sample that reaches down to `needed_mw`, or else from a new one that leaves room below it."""
     case = with_ties_closed(model.case).with_settings("simulation", lole="any-hour").without("calibration")
-    stored = [one for one in current_run().store.related(digest(case, model.months)) if _reaches(one, needed_mw)]
+    family = current_run().store.related(digest(case, model.months, focus))
+    stored = [one for one in family if _reaches(one, needed_mw)]
     if earlier := max(stored, key=lambda sample: _merit(sample, years), default=None):
         lowest_mw, sampled = earlier.values["lowest_mw"], max(years, earlier.values["years"])
     else:
         chosen_mw = choose_lowest_mw(pilot.values["choices"], years, pool)
         lowest_mw, sampled = np.minimum(needed_mw, chosen_mw).tolist(), years
-    sample = sample_outages(case, model.months, sampled, lowest_mw, model, earlier, pilot, pool)
-    return Outages(model, years, sample, pool)
+    sample = sample_outages(case, model.months, focus, sampled, lowest_mw, model, earlier, pilot, pool)
+    return Outages(model, years, sample, pool, focus)
 
 
 @stage("sample", "Sample outages", {})
 def sample_outages(
     case: Case,
     months: tuple[int, ...] | None,
+    focus: Focus | None,
     years: int,
     lowest_mw: list[float],
     model: Unkeyed[Model],
@@ -82,11 +95,11 @@ def sample_outages(
     that an `earlier`, shorter sample has are not drawn again. The `pilot` only gives the graph its edge.
     """
     pool.start()
-    spans, seed = _spans(earlier) if earlier else [], case.settings.simulation.seed
-    added = split_years(spans[-1].stop if spans else 0, years, weathers=len(model.system.weather_years))
+    spans, seed, built = _spans(earlier) if earlier else [], case.settings.simulation.seed, _focused(model, focus)
+    added = year_chunks(built, spans[-1].stop if spans else 0, years)
     shared = earlier.files if earlier and added else {}
-    check_size(pool, model.system, np.array(lowest_mw), seed, years)
-    system, family = pool.put(model.system), digest(case, months)
+    check_size(pool, built, np.array(lowest_mw), seed, years)
+    system, family = pool.put(built), digest(case, months, focus)
     held, new = _held(pool, digest(family, lowest_mw)), added or spans
     held.update({span: pool.submit(draw, system, np.array(lowest_mw), seed, span) for span in new})
 
@@ -101,6 +114,15 @@ def sample_outages(
     bounds = [(span.start, span.stop) for span in (*spans, *added)]
     values = {"draw": digest(family, lowest_mw), "lowest_mw": lowest_mw, "years": years, "spans": bounds}
     return Output(tables(), values, family)
+
+
+def _focused(model: Model, focus: Focus | None) -> System:
+    return _with_focus(model, focus) if focus else model.system
+
+
+@lru_cache(maxsize=1)  # The pool sends a system again unless it is the very one that it sent last.
+def _with_focus(model: Model, focus: Focus) -> System:
+    return replace(model.system, focus=focus)
 
 
 def _held(pool: Pool, draw: str) -> dict[range, Any]:

@@ -85,6 +85,12 @@ def study_result(
             f"With more than {MOST_TIES_FOR_ALL_STATES} ties, only the {len(tables['states'])} states that the "
             "allocation reads were simulated. The tie benefits are the same."
         )
+    if focus := annual.outages.focus:
+        warnings.append(
+            f"With variance reduction, only the first {focus.complete_years:,} of the {annual.years:,} years were "
+            "simulated whole. The reliability figures and what limits the help rest on those alone, so their LOLE "
+            "differs from the calibrated one by sampling error."
+        )
     for detail in details:
         summary |= detail.values.get("summary", {})
         warnings += detail.values.get("warnings", [])

@@ -11,6 +11,7 @@ from tiebenefits.engine.reliability_tables import reliability_tables, system_tab
 from tiebenefits.engine.store_use import removal_warnings, store_tables
 from tiebenefits.engine.study.benefits import benefit_tables
 from tiebenefits.engine.study.criterion import calibrate_study
+from tiebenefits.engine.study.focus import choose_halvings
 from tiebenefits.engine.study.sample_range import check_study_size, run_pilot
 from tiebenefits.engine.study.scope import States
 from tiebenefits.engine.study.states import Simulated, equivalent_tables, isolated_days, state_days
@@ -46,6 +47,13 @@ def estimate_adjustments(model: Model, years: int, pool: Unkeyed[Pool]) -> Outpu
         compile_kernels(pool, model.system, say)
     case = model.as_given.with_settings("simulation", years=years)
     return Output({}, run_pilot(case, model.system, pool, model.months, model.proxies))
+
+
+@stage("calibrate", "Find where the error comes from", {})
+def choose_focus(model: Model, pilot: Artifact, pool: Unkeyed[Pool]) -> Output:
+    """For variance reduction: how often the years can be halved for each day and each load level."""
+    pool.start()
+    return Output({}, choose_halvings(model.case, model.system, pool, pilot.values))
 
 
 @stage("calibrate", "Calibrate the areas", STUDY_TABLES)
