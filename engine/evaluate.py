@@ -211,19 +211,24 @@ def _searched_mw(
     return most
 
 
-def critical_mw(system: System, sample: Sample, adjustment: Floats) -> Floats:
-    """For each occasion, the least firm supply that keeps the isolated study area whole; infinity if none can."""
+def critical_mw(system: System, sample: Sample, adjustment: Floats, above_mw: Floats | float = 0.0) -> Floats:
+    """For each occasion, the least firm supply that keeps the isolated study area whole; infinity if none can.
+
+    Where it is no more than `above_mw`, zero may stand for it, which saves the search.
+    """
     stores, (need, critical) = _study_stores(system), _need_mw(system, sample, adjustment)
     followed = _followed(stores, sample)
     if followed.any():
         need, most = _need_mw(*_without_stores_or_relief(system, sample, stores), adjustment)
-        searched = _searched_mw(system, sample, adjustment, stores, need, np.where(followed, most, 0.0))
+        searched = _searched_mw(
+            system, sample, adjustment, stores, need, np.where(followed & (most > above_mw), most, 0.0)
+        )
         # Where the stores' energy did not matter, the value with them as units is the same and is off the grid.
         critical = np.where(
             followed & ~np.isclose(searched, critical, rtol=0, atol=1 / STEPS_PER_MW), searched, critical
         )
     elif len(stores.zone) and SHARED not in stores.area:
-        critical = _searched_mw(system, sample, adjustment, stores, need, critical)
+        critical = _searched_mw(system, sample, adjustment, stores, need, np.where(critical > above_mw, critical, 0.0))
     return critical.round(7)
 
 

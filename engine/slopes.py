@@ -17,8 +17,7 @@ from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
 
 NUDGE = 0.25  # of each area's scale in MW
-_MOST_LOSSES = 1500
-_TIMES_THE_AREAS = 3  # A state has many more losses than an area, but more than this would add little.
+_LOSSES_KEPT = (900, 2000)  # from a small sample, and at most
 
 
 @dataclass(frozen=True)
@@ -43,9 +42,14 @@ class Estimates:
     equivalent_mw: Floats
 
     @property
-    def losses(self) -> Floats:
-        """How many of equal weight would give each area's error."""
-        return np.maximum(self.relative_error, 1e-6) ** -2
+    def losses(self) -> float:
+        """How many of equal weight would give a typical area's error."""
+        return max(float(np.median(self.relative_error)), 1e-6) ** -2
+
+    @property
+    def losses_kept(self) -> float:
+        """Of each area and state. A state has many more than an area, but over three times as many add little."""
+        return min(float(np.clip(self.losses / 2, *_LOSSES_KEPT)), 3 * self.losses)
 
 
 def nudges(spread: Spread, adjustment_mw: Floats, scale_mw: Floats) -> Floats:
@@ -58,7 +62,7 @@ def measure_slopes(draws: Draws, spread: Spread, wide: Floats, found: Estimates)
     """`wide` are the `nudges`."""
     # LOLE rises in steps, so the slope that counts is the one within two standard errors. It is measured there unless
     # losses are passed over, when so short a move would decide too few.
-    share = np.clip(np.maximum(2 * found.relative_error / NUDGE, np.median(found.losses) / _MOST_LOSSES), 0.5, 1)
+    share = np.clip(np.maximum(2 * found.relative_error / NUDGE, found.losses / found.losses_kept), 0.5, 1)
     near, count = wide + (1 - share) * (found.adjustment_mw - wide), len(spread.areas)
     parts = draws.ask(_nudged, spread.by_zone(wide), spread.by_zone(near), found)
     wide_areas, areas, in_states, isolated = (np.sum(values, axis=0) for values in zip(*parts, strict=True))
@@ -75,37 +79,31 @@ def measure_slopes(draws: Draws, spread: Spread, wide: Floats, found: Estimates)
     )
 
 
-@dataclass(frozen=True)
-class _Chosen:
-    """Occasions that stand for the whole sample. The rest of their spells come along, with no weight."""
+def _chosen(system: System, sample: Sample, least_weight: Floats) -> Flags:
+    """(occasion, column). One that weighs less than its column's least is given that, and as much less chance."""
+    rows = sample.rows
+    # A reservoir's spell may last all year, and has to be followed whole.
+    when = sample.weather(system) if system.stores.reservoir.any() else rows.day
+    lot = (rows.year * (1 + 5**0.5) / 2 + when * 2**0.5 + rows.level * 3**0.5) % 1  # evenly spread
+    return lot[:, None] * least_weight < sample.weight(system)[:, None]
 
-    system: System
-    sample: Sample
-    weight: Floats
 
-    def only(self, weight: Floats) -> tuple["_Chosen", Flags]:
-        """Those that have a new `weight`, and which of the present occasions remain."""
-        remain = self.sample.in_spells_with(weight > 0)
-        return _Chosen(self.system, self.sample.spells_with(self.system, weight > 0), weight[remain]), remain
+def _days(
+    system: System, sample: Sample, lost: Callable[[Sample, Floats, Flags], Flags], points: Floats, least_weight: Floats
+) -> Floats:
+    """(point, column): days lost. `lost` need only answer where its flags are set."""
 
-    def thinned(self, least_weight: Floats | float) -> tuple["_Chosen", Flags]:
-        """An occasion that weighs less is given this weight, and as much less chance to stay."""
-        rows, own = self.sample.rows, self.sample.weight(self.system)
-        # A reservoir's spell may last all year, and has to be followed whole.
-        when = self.sample.weather(self.system) if self.system.stores.reservoir.any() else rows.day
-        lot = (rows.year * (1 + 5**0.5) / 2 + when * 2**0.5 + rows.level * 3**0.5) % 1  # evenly spread
-        return self.only(np.where(lot * least_weight < own, np.maximum(own, least_weight), 0.0))
+    def narrowed(sample: Sample, flags: Flags) -> tuple[Sample, Flags, Floats]:
+        wanted = np.asarray(flags.any(axis=1))
+        rest = sample.spells_with(system, wanted)
+        return rest, flags[sample.in_spells_with(wanted)], np.maximum(rest.weight(system)[:, None], least_weight)
 
-    def days(self, lost: Callable[[Sample, Floats, Flags], Flags], points: Floats, at_lowest: Flags) -> Floats:
-        """(point, column): days lost. `lost` need only answer where its flags are set."""
-        points, place = np.unique(points, axis=0, return_inverse=True)
-        losing, remain = self.only(self.weight * at_lowest.any(axis=1))
-        asked = at_lowest[remain] & (losing.weight > 0)[:, None]
-        always = asked & lost(losing.sample, points.max(axis=0), asked)
-        edge, remain = losing.only(losing.weight * (asked & ~always).any(axis=1))
-        undecided = (asked & ~always)[remain]
-        on_edge = [edge.weight @ (undecided & lost(edge.sample, point, undecided)) for point in points]
-        return losing.weight @ always + np.array(on_edge)[place]
+    (points, place), asked = np.unique(points, axis=0, return_inverse=True), _chosen(system, sample, least_weight)
+    sample, asked, weight = narrowed(sample, asked & lost(sample, points.min(axis=0), asked))
+    always = asked & lost(sample, points.max(axis=0), asked)
+    settled = weight.sum(axis=0, where=always)
+    sample, asked, weight = narrowed(sample, asked & ~always)
+    return settled + np.array([weight.sum(axis=0, where=asked & lost(sample, one, asked)) for one in points])[place]
 
 
 def _nudged(
@@ -113,26 +111,23 @@ def _nudged(
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Days lost at each point: by area when `wide` and when `near`, by state, and alone with each equivalent supply."""
 
-    def in_areas(sample: Sample, adjustment: Floats, _: Flags | None = None) -> Flags:
+    def in_areas(sample: Sample, adjustment: Floats, _: Flags) -> Flags:
         return lost_areas(system, sample, adjustment)
 
-    def in_states(sample: Sample, adjustment: Floats, among: Flags | None = None) -> Flags:
-        return lost_in_states(system, sample, adjustment, found.states, among)
+    def in_states(sample: Sample, adjustment: Floats, asked: Flags) -> Flags:
+        return lost_in_states(system, sample, adjustment, found.states, asked)
 
-    def in_isolation(sample: Sample, adjustment: Floats, _: Flags | None = None) -> Flags:
-        return critical_mw(system, sample, adjustment)[:, None] > found.equivalent_mw + SHORT_MW
+    def in_isolation(sample: Sample, adjustment: Floats, asked: Flags) -> Flags:
+        least_mw = np.where(asked, found.equivalent_mw, np.inf).min(axis=1)
+        return critical_mw(system, sample, adjustment, least_mw)[:, None] > found.equivalent_mw + SHORT_MW
 
-    losses = min(_TIMES_THE_AREAS * found.losses.max(), _MOST_LOSSES)
-    chosen, _ = _Chosen(system, sample, sample.weight(system)).thinned(found.target_days / losses)
-    areas = chosen.days(in_areas, np.vstack([wide, near]), in_areas(chosen.sample, wide.min(axis=0)))
-
-    with_ties, alone = in_states(chosen.sample, near.min(axis=0)), in_isolation(chosen.sample, near.min(axis=0))
-    days = np.maximum(found.state_days, found.target_days)
-    chosen, remain = chosen.thinned(np.where(with_ties | alone, days, days.max()).min(axis=1) / losses)
-    own_moves = near * (system.zone_area == system.study)
+    of_areas = np.full(len(system.areas), found.target_days / found.losses_kept)
+    of_states = np.maximum(found.state_days, found.target_days) / found.losses_kept
+    sample = sample.spells_with(system, _chosen(system, sample, of_areas[:1])[:, 0])
+    areas = _days(system, sample, in_areas, np.vstack([wide, near]), of_areas)
     return (
         areas[: len(wide)],
         areas[len(wide) :],
-        chosen.days(in_states, near, with_ties[remain]),
-        chosen.days(in_isolation, own_moves, alone[remain]),
+        _days(system, sample, in_states, near, of_states),
+        _days(system, sample, in_isolation, near * (system.zone_area == system.study), of_states),
     )

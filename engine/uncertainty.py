@@ -11,7 +11,7 @@ from tiebenefits.engine.evaluate import BLOCKS
 from tiebenefits.engine.kernels.arrays import Flags, Floats
 
 REPLICATES = 500
-_GRID_POINTS = 3000
+_GRID_POINTS = 1500
 
 
 class Resamples:

@@ -37,7 +37,7 @@ def measured_and_plain(case, years, relative_error):
 
 @pytest.mark.parametrize("stores", [BATTERY[:0], BATTERY, BATTERY.assign(shared=True)])
 def test_with_every_loss_kept_the_slopes_are_those_of_plain_passes(stores, monkeypatch):
-    monkeypatch.setattr(slopes, "_MOST_LOSSES", 1e9)
+    monkeypatch.setattr(slopes, "_LOSSES_KEPT", (1e12, 1e12))
     measured, areas, states = measured_and_plain(tight_areas(days=30).with_tables(storage=stores), 60, 0.0)
     np.testing.assert_allclose(measured.areas, areas, rtol=0.02)
     np.testing.assert_allclose(measured.states, states, atol=1e-4)
