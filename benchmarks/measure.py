@@ -8,7 +8,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ class Cost:
     peak_gb: float  # resident memory, summed over the processes
     summary: dict[str, Any]
     stage_seconds: dict[str, float]
+    peak_gb_of: dict[str, float]  # the command, all that it starts, and each process beside it
 
     @property
     def simulation_seconds(self) -> float:
@@ -39,20 +41,23 @@ def hardware() -> str:
     return f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}"
 
 
-def measure(*arguments: object, program: Sequence[str] = TIEBENEFITS) -> Cost:
-    """Run a command with an empty store and no server."""
+def measure(
+    *arguments: object, program: Sequence[str] = TIEBENEFITS, beside: Mapping[str, psutil.Process] = {}
+) -> Cost:
+    """Run a command with an empty store and no server. The processes `beside` it, such as a cluster's, count too."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as messages:
         out, cpu, peak, started = Path(folder) / "out", {}, 0, time.perf_counter()
         environment = os.environ | {"TIEBENEFITS_HOME": str(Path(folder) / "home")}
         line = [*program, *map(str, arguments), "--out", str(out)]
         command = psutil.Popen(line, env=environment, stdout=messages, stderr=messages)
+        names, peak_of = {process: name for name, process in {"command": command, **beside}.items()}, Counter[str]()
         while command.poll() is None:
-            resident = 0
+            resident = Counter[str]()
             with contextlib.suppress(psutil.Error):
-                for process in (command, *command.children(recursive=True)):
+                for process in (*names, *command.children(recursive=True)):
                     cpu[process.pid] = sum(process.cpu_times()[:2])
-                    resident += process.memory_info().rss
-            peak = max(peak, resident)
+                    resident[names.get(process, "its children")] += process.memory_info().rss
+            peak, peak_of = max(peak, resident.total()), peak_of | resident
             time.sleep(0.1)
         wall = time.perf_counter() - started
         if command.returncode:
@@ -60,7 +65,9 @@ def measure(*arguments: object, program: Sequence[str] = TIEBENEFITS) -> Cost:
             sys.exit(messages.read())
         summary, run = (json.loads((out / name).read_bytes()) for name in ("summary.json", "run.json"))
     stages = {stage: totals["seconds"] for stage, totals in run["stages"].items()}
-    return Cost(wall, sum(cpu.values()), peak / 1e9, summary, stages)
+    return Cost(
+        wall, sum(cpu.values()), peak / 1e9, summary, stages, {name: size / 1e9 for name, size in peak_of.items()}
+    )
 
 
 def help_seconds() -> float:

@@ -1,4 +1,4 @@
-"""Speed beside other tools, in one run: `python -m benchmarks.peers [CASE] [--riskmodels PYTHON]`.
+"""Speed beside other tools, in one run: `python -m benchmarks.peers [CASE] [--riskmodels PYTHON] [--only-study]`.
 
 Install the peers with `pip install ".[benchmarks]"`. riskmodels needs NumPy below 2, so it has a Python of its own.
 Cores that share hardware slow one another, so a peer is measured with a copy on every core, as ours is, and alone too.
@@ -54,7 +54,8 @@ def whole_study(case: Path) -> None:
     )
     tiny = ("run", example_path("rts79-two-areas"), "--years", 500)
     api.run(api.read_case(tiny[1]), years=500)  # compiles
-    start, whole = measure(*tiny), measure("run", case)
+    workers = ("--workers", available_cores())  # so that both start Dask
+    start, whole = measure(*tiny, *workers), measure("run", case, *workers)
     study_ms = 1000 * (whole.cpu_seconds - start.cpu_seconds) / whole.summary["years"]
     print(f"{case.name}, {whole.summary['years']:,} years, CPU ms a year")
     print(f"  gen-adequacy, outage traces {traces_ms:6.1f}   {alone_ms:.1f} when alone")
@@ -67,11 +68,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", nargs="?", type=Path, default=example_path(DEFAULT_EXAMPLE))
     parser.add_argument("--riskmodels", metavar="PYTHON", help="an interpreter that has riskmodels")
+    parser.add_argument("--only-study", action="store_true", help="leave out RTS-79")
     options = parser.parse_args()
     print(hardware())
-    print(f"--help: {help_seconds():.2f} s")
-    pythons = {"gen-adequacy": sys.executable, "assetra": sys.executable, "riskmodels": options.riskmodels}
-    assess_rts({peer: python for peer, python in pythons.items() if python})
+    if not options.only_study:
+        print(f"--help: {help_seconds():.2f} s")
+        pythons = {"gen-adequacy": sys.executable, "assetra": sys.executable, "riskmodels": options.riskmodels}
+        assess_rts({peer: python for peer, python in pythons.items() if python})
     whole_study(options.case)
 
 

@@ -92,7 +92,7 @@ def wide_region(seed: int = 1, weather_years: int = 20, *, shared_stores: bool =
         "load_levels": pd.DataFrame(levels, columns=["level", "probability", "area", "multiplier"]),
     }
     settings = {"name": "Wide region", "note": "Synthetic: every figure is invented.", "study_area": "Home"}
-    return api.make_case(settings | {"simulation": {"years": 500}}, **tables)
+    return api.make_case(settings | {"simulation": {"years": 100}}, **tables)
 
 
 def _zones(random: np.random.Generator) -> pd.DataFrame:
@@ -223,6 +223,10 @@ def _weather_year(random: np.random.Generator, year: int, zones: pd.DataFrame) -
     return pd.DataFrame({"timestamp": times} | load), pd.DataFrame(profiles).round(3).assign(timestamp=times)
 
 
+def write_wide_region(folder: Path, seed: int, weather_years: int, shared_stores: bool) -> None:
+    api.write_case(wide_region(seed, weather_years, shared_stores=shared_stores), folder)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -230,9 +234,7 @@ def main() -> None:
     parser.add_argument("--weather-years", type=int, default=20)
     parser.add_argument("--shared-stores", action="store_true")
     options = parser.parse_args()
-    api.write_case(
-        wide_region(options.seed, options.weather_years, shared_stores=options.shared_stores), options.folder
-    )
+    write_wide_region(options.folder, options.seed, options.weather_years, options.shared_stores)
 
 
 if __name__ == "__main__":

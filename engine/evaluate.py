@@ -28,6 +28,7 @@ from tiebenefits.engine.workspace import (
 )
 
 BLOCKS = 500  # Year y belongs to block y modulo this. Standard errors come from resampling the blocks.
+_MOST_AREAS_IN_TURN = 2  # With stores in more, it is quicker to dispatch each hour once for all of them.
 
 
 def _start(
@@ -108,6 +109,10 @@ def _after_storage(
     return lost
 
 
+def _by_area(areas: Integers, count: int) -> Flags:
+    return (areas[:, None] >> np.arange(count) & 1).astype(bool)
+
+
 def _lost_with_all_ties(system: System, start: tuple[Solver, Hour, Given], stores: Stores, sample: Sample) -> Flags:
     count, all_ties, followed = len(start[0].rows) // 2 - 1, np.array([ALL_TIES]), _followed(stores, sample)
     areas = np.zeros(len(followed), np.int64)
@@ -116,7 +121,7 @@ def _lost_with_all_ties(system: System, start: tuple[Solver, Hour, Given], store
     if followed.any():
         asked = followed[:, None] * (2**count - 1)
         areas[followed] = _with_shared_stores(system, start, stores, all_ties, asked)[followed, 0]
-    lost = (areas[:, None] >> np.arange(count) & 1).astype(bool)
+    lost = _by_area(areas, count)
     for area in np.unique(stores.area).tolist() if SHARED not in stores.area else ():
         lost[:, [area]] = _after_storage(system, start, stores, area, all_ties, lost[:, [area]])
     return lost
@@ -124,6 +129,10 @@ def _lost_with_all_ties(system: System, start: tuple[Solver, Hour, Given], store
 
 def lost_areas(system: System, sample: Sample, adjustment: Floats) -> Flags:
     """(occasion, area): whether it counts as a day of lost load, with all ties in."""
+    if not system.has_shared_stores and len(np.unique(system.stores.area)) > _MOST_AREAS_IN_TURN:
+        areas, rows = shortfalls(system, sample, adjustment)[0], sample.rows
+        areas &= system.supply.peak_areas[rows.hour[rows.record]] if system.peak_only else -1
+        return _by_area(np.bitwise_or.reduceat(areas, rows.first_row[:-1]), len(system.areas))
     return _lost_with_all_ties(system, _start(system, system.network, sample, adjustment), system.stores, sample)
 
 

@@ -45,7 +45,8 @@ def padded(system: System, values: Floats | float) -> Floats:
 
 
 def some_stores(stores: Stores, chosen: Flags) -> Stores:
-    return Stores._make(np.ascontiguousarray(values[..., chosen]) for values in stores)
+    by_store = {name: values for name, values in stores._asdict().items() if name != "inflow_sums"}
+    return stores._replace(**{name: np.ascontiguousarray(values[..., chosen]) for name, values in by_store.items()})
 
 
 def no_stores(system: System) -> Stores:

@@ -14,6 +14,8 @@ from tiebenefits.engine.kernels.arrays import Flags, Floats
 from tiebenefits.engine.study.scope import MOST_PILOT_YEARS
 from tiebenefits.engine.system.model import System
 
+_HEADROOM = 0.6  # of each area's scale in MW: room for measuring slopes, and for a usual step
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -66,7 +68,7 @@ def _approach(
     """Move each area that is far off by itself, then all together. Return the point and the slopes near it."""
     tolerance = 0.25 if rough else 0.08
     for _ in range(3 if rough else 5):
-        start, draws.headroom_mw = point, spread.added_share.T @ scale * (1.5 if rough else 0.8)
+        start, draws.headroom_mw = point, spread.added_share.T @ scale * _HEADROOM
         for area in range(len(point)):
             if abs(error := search.error(point)[area]) > 0.6:
                 point = search.solve_area(point, area, scale[area] * min(abs(error), 1.0), 0.3)

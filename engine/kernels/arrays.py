@@ -111,7 +111,8 @@ class Stores(NamedTuple):
     efficiency: Floats
     max_calls: Integers  # -1 for no limit
     outage_column: Integers
-    inflow_sums: Floats  # (hour, store), running totals from zero
+    inflow_column: Integers  # -1 for no inflow
+    inflow_sums: Floats  # (hour, column), running totals from zero
     budget: Integers  # (day, store): a number that changes whenever the store is refilled
 
 

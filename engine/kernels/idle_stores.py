@@ -16,7 +16,8 @@ def is_out(stores: Stores, store: int, outage: Integers) -> bool:
 
 @inlined
 def inflow(stores: Stores, store: int, start: int, stop: int) -> float:
-    return stores.inflow_sums[stop, store] - stores.inflow_sums[start, store]
+    column = stores.inflow_column[store]
+    return stores.inflow_sums[stop, column] - stores.inflow_sums[start, column] if column >= 0 else 0.0
 
 
 @inner
@@ -25,7 +26,7 @@ def rest(stores: Stores, calendar: Calendar, held: Floats, previous: int, hour: 
     last_day, day = calendar.hour_day[previous], calendar.hour_day[hour]
     if hour == previous + 1 and day == last_day:
         return
-    for store in range(len(held)):
+    for store in range(len(stores.zone)):
         gain = (hour - previous - 1) * stores.charge_mw[store] * stores.efficiency[store]
         held[store] = min(held[store] + gain + inflow(stores, store, previous + 1, hour), stores.energy_mwh[store])
         if stores.budget[day, store] != stores.budget[last_day, store]:

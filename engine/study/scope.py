@@ -9,7 +9,8 @@ from tiebenefits.engine.allocation import all_states, needed_state_count, needed
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.errors import InputError, Problem
 
-LEAST_YEARS = 500
+LEAST_YEARS = 500  # counting each weather year
+_LEAST_TO_RESAMPLE = 100
 MOST_PILOT_YEARS = 4000
 MOST_TIES_FOR_ALL_STATES = 8
 MOST_STATES = 2048
@@ -63,9 +64,13 @@ def seasons(case: Case) -> list[Season]:
 
 
 def check_years(case: Case) -> None:
-    if (years := case.settings.simulation.years) < LEAST_YEARS:
+    """Weather years multiply the losses that are seen, though by less if their weights are uneven."""
+    weights = case["weather_years"]["weight"]
+    share = (weights**2).sum() / weights.sum() ** 2 if len(weights) else 1
+    least = max(round(LEAST_YEARS * share), _LEAST_TO_RESAMPLE)
+    if (years := case.settings.simulation.years) < least:
         raise InputError(
-            f"a study needs at least {LEAST_YEARS} years to see enough losses, and {years} were asked for. "
+            f"a study needs at least {least} years to see enough losses, and {years} were asked for. "
             "Raise --years or simulation.years; `assess` takes fewer."
         )
 

@@ -41,10 +41,14 @@ def build_chains(
     is_marked = units["unit"].isin(list(unit_column)).to_numpy()
     marked, marked_states = units[is_marked], states[states["row"].isin(rows[is_marked])]
     days = len(calendar.day_month)
-    steady = np.r_[others["quanta"], np.ones(len(marked))]
-    rating = np.vstack([fleet.rating_mw[rows] / quantum_mw, np.outer(steady, np.ones(days))])
-    ends_segment = np.c_[rating[:, 1:] != rating[:, :-1], np.ones(len(rating), bool)]
+    steady = np.r_[others["quanta"], np.ones(len(marked))].astype(float)
+    ends_segment = np.zeros((len(rows) + len(steady), days), bool)
+    ends_segment[: len(rows), :-1], ends_segment[:, -1] = (
+        (fleet.rating_mw[:, 1:] != fleet.rating_mw[:, :-1])[rows],
+        True,
+    )
     chain, last_day = np.nonzero(ends_segment)
+    of_unit = chain < len(rows)
     names = [*("unit " + units["unit"]), *others["name"], *("unit " + marked["unit"])]
     sums = np.ascontiguousarray(np.pad(fleet.profiles.cumsum(axis=1), ((0, 0), (1, 0))))
     marks = [np.searchsorted(row, np.linspace(0, row[-1], len(row)) * (1 - 1e-12)).clip(1) - 1 for row in sums]
@@ -59,7 +63,7 @@ def build_chains(
             chain * days + last_day, np.arange(len(names)) * days + calendar.weather_start[:-1, None]
         ),
         segment_end=calendar.day_start[last_day + 1],
-        segment_rating=rating[chain, last_day],
+        segment_rating=np.r_[fleet.rating_mw[rows[chain[of_unit]], last_day[of_unit]] / quantum_mw, steady],
         rating_profile=np.r_[units["rating_number"], np.full(len(steady), -1)].astype(np.int64),
         outage_profile=np.r_[units["outage_number"], -ones, marked["outage_number"]].astype(np.int64),
         profiles=fleet.profiles,

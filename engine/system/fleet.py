@@ -38,12 +38,14 @@ def build_fleet(case: Case, clock: Clock, zones: pd.DataFrame, area_load: dict[s
     profiles = np.ascontiguousarray(hourly_columns(case["profiles"], names, clock).T)
     units["rating_number"] = pd.Index(names).get_indexer(pd.Index(units["rating_profile"]))
     units["outage_number"] = pd.Index(names).get_indexer(pd.Index(units["outage_profile"]))
-    rating = clock.seasonal(units["capacity_mw"], units["winter_mw"]).T[:, clock.calendar.day_month]
+    rating = clock.seasonal(units["capacity_mw"], units["winter_mw"]).T.take(clock.calendar.day_month, axis=1)
     starts = clock.calendar.day_start
     daily_mean = np.add.reduceat(np.vstack([profiles, np.ones(starts[-1])]), starts[:-1], axis=1) / np.diff(starts)
-    typical = rating * daily_mean[units["rating_number"]] if names else rating
+    typical = daily_mean[units["rating_number"]] if names else np.ones(rating.shape)
+    typical *= rating  # With decades of weather, another copy would take hundreds of MB.
     out = maintenance.schedule(case, clock, units, typical, area_load)
-    return Fleet(units, _outage_states(case, units), np.where(out, 0.0, rating), out, profiles)
+    rating[out] = 0.0
+    return Fleet(units, _outage_states(case, units), rating, out, profiles)
 
 
 def _outage_states(case: Case, units: pd.DataFrame) -> pd.DataFrame:

@@ -33,7 +33,7 @@ def schedule(case: Case, clock: Clock, units: pd.DataFrame, rating: Floats, area
     for area, load in area_load.items():
         inside = (units["area"] == area).to_numpy()
         daily_peak = np.maximum.reduceat(load, clock.calendar.day_start[:-1])
-        reserve = np.where(out, 0.0, rating)[inside & ~proxy].sum(axis=0) - daily_peak
+        reserve = np.where(out[inside & ~proxy], 0.0, rating[inside & ~proxy]).sum(axis=0) - daily_peak
         weekly = np.full(week.max() + 1, np.inf)
         np.minimum.at(weekly, week, reserve)
         level = weekly[week[:span]]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebenefits.engine.kernels.arrays import BOUNDLESS, UNLIMITED_MW, Floats, Integers, Limits, Solver, padded_length
+from tiebenefits.engine.kernels.lanes import WIDTH
 from tiebenefits.engine.kernels.simplex import ROWS_AT_ONCE
 from tiebenefits.engine.system.network import Topology
 
@@ -57,7 +58,8 @@ def _solver(
     unused = max(
         2 * places + padded_length(len(limits.tie)), flow_variable.max(initial=0) + 1
     )  # Padding stands for it.
-    tableau = np.zeros((len(programs), columns.max(), padded_length(rows.max(), ROWS_AT_ONCE)))
+    # With an odd number of lanes to a column, a row is spread evenly over the processor's cache.
+    tableau = np.zeros((len(programs), columns.max(), padded_length(rows.max(), ROWS_AT_ONCE) + WIDTH))
     column_variable, row_variable = (np.full((len(programs), most), unused, np.uint32) for most in tableau.shape[1:])
     # Unsigned, so that numba need not test for negative indices.
     zones, inside = np.zeros((len(programs), places), np.uint32), np.zeros((len(programs), places))

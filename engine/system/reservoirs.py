@@ -13,17 +13,23 @@ spill in every hour, no reservoir is further below it than log((hours + 1) * sum
 import numpy as np
 
 from tiebenefits.engine.kernels.ample_water import Water
-from tiebenefits.engine.kernels.arrays import SHARED, Floats, Integers, Stores, padded_length
+from tiebenefits.engine.kernels.arrays import SHARED, Flags, Floats, Integers, Stores, padded_length
 from tiebenefits.engine.kernels.shared_screen import Borders
 from tiebenefits.engine.system.model import System
 
 _SPARE_HOURS = 0.01  # for rounding
 
 
+def _inflow_mw(stores: Stores, chosen: Flags | Integers) -> Floats:
+    """(hour, chosen store)"""
+    sums = np.pad(stores.inflow_sums, ((0, 0), (0, 1)))  # A last column of zeros, for those with no inflow.
+    return np.diff(sums[:, stores.inflow_column[chosen]], axis=0)
+
+
 def _least_hours(stores: Stores) -> float:
     """With more than this left, a reservoir gives its full power and is drawn on before every other shared store."""
     others = (stores.area == SHARED) & ~stores.reservoir
-    most_mwh = stores.energy_mwh[others] + np.diff(stores.inflow_sums[:, others], axis=0).max(axis=0, initial=0)
+    most_mwh = stores.energy_mwh[others] + _inflow_mw(stores, others).max(axis=0, initial=0)
     return float((most_mwh / stores.power_mw[others]).max(initial=1.0)) + _SPARE_HOURS
 
 
@@ -50,7 +56,7 @@ def water_bounds(system: System) -> Water:
     hours = np.array([_longest_run_hours(system, budget[:, one]) for one in first])
     spread = np.log((hours + 1) * fleet_mw / with_fleets(power_mw)[len(members) :])
     sharpness, exact = np.sqrt(8 * spread / hours), np.zeros(len(members))  # the k that loses least in all
-    inflow = with_fleets(np.diff(stores.inflow_sums[:, members], axis=0) / power_mw)
+    inflow = with_fleets(_inflow_mw(stores, members) / power_mw)
     bodies = len(members) + len(fleets)
     return Water(
         store=members,

@@ -49,9 +49,10 @@ def _reservoirs(case: Case, table: pd.DataFrame) -> Flags:
 def build_stores(case: Case, clock: Clock, table: pd.DataFrame, quantum_mw: float) -> Stores:
     """`table` has each store's zone `column`, `area_number` and `outage_column`."""
     calendar, power_mw = clock.calendar, np.array(table["power_mw"], float)
-    inflow = np.zeros((len(table), len(calendar.hour_day) + 1))
-    for store, (inflow_mw, profile) in enumerate(zip(table["inflow_mw"], table["inflow_profile"], strict=True)):
-        inflow[store, 1:] = inflow_mw * (hourly_columns(case["profiles"], [profile], clock)[:, 0] if profile else 1.0)
+    is_fed = (table["inflow_mw"] > 0).to_numpy(bool)
+    inflow = np.zeros((is_fed.sum(), len(calendar.hour_day) + 1))
+    for column, (inflow_mw, profile) in enumerate(table.loc[is_fed, ["inflow_mw", "inflow_profile"]].to_numpy()):
+        inflow[column, 1:] = inflow_mw * (hourly_columns(case["profiles"], [profile], clock)[:, 0] if profile else 1.0)
     days = np.arange(len(clock.dates))
     budgets = {"never": 0 * days, "daily": days, "monthly": np.r_[0, np.diff(calendar.day_month) != 0].cumsum()}
     budget = np.array([budgets[refill] for refill in table["refill"]], np.int64).reshape(len(table), len(days))
@@ -67,6 +68,7 @@ def build_stores(case: Case, clock: Clock, table: pd.DataFrame, quantum_mw: floa
         efficiency=np.array(table["efficiency"], float),
         max_calls=np.array(table["max_calls"].fillna(-1), np.int64),
         outage_column=np.array(table["outage_column"], np.int64),
+        inflow_column=np.where(is_fed, is_fed.cumsum() - 1, -1).astype(np.int64),
         inflow_sums=np.ascontiguousarray(inflow.cumsum(axis=1).T),
         budget=np.ascontiguousarray(budget.T),
     )

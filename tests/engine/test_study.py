@@ -7,6 +7,7 @@ import pytest
 from tests.engine.cases import assessed, firm, fleet, hourly, make_case, rows, shuffled, studied, three_areas
 from tiebenefits.engine import draws
 from tiebenefits.engine.study import scope
+from tiebenefits.engine.study.scope import check_years
 from tiebenefits.schemas.errors import InputError, UnreachableTargetError
 from tiebenefits.tasks.outputs.folder import write_result
 
@@ -143,6 +144,14 @@ def test_too_few_losses_carry_a_warning():
     assert any("imprecise" in warning for warning in studied(case).summary["warnings"])
     with pytest.raises(InputError, match="at least 500 years"):
         studied(three_areas(simulation={"years": 499}))
+
+
+@pytest.mark.parametrize(("weights", "least"), [([0.5, 0.5], 250), ([0.9, 0.1], 410), ([0.05] * 20, 100)])
+def test_weather_years_allow_fewer_years(weights, least):
+    case = three_areas().with_tables(weather_years=pd.DataFrame({"weather_year": "any", "weight": weights}))
+    check_years(case.with_overrides(least, None))
+    with pytest.raises(InputError, match=f"at least {least} years"):
+        check_years(case.with_overrides(least - 1, None))
 
 
 def test_each_weather_year_has_the_benefits_of_a_study_of_it_alone():

@@ -93,6 +93,16 @@ def test_more_years_keep_the_stored_ones_and_fewer_need_no_new_draws(run, case, 
     assert_same_as_afresh(shorter, case, years=700)
 
 
+def test_years_too_many_to_store_are_drawn_again(run, case, home, monkeypatch):
+    monkeypatch.setattr(outages, "STORED_BYTES", 0)
+    run()
+    result, computed = run(years=500)
+    records = [json.loads(path.read_bytes()) for path in home.glob("store/*/records/*.json")]
+    assert [record["files"] for record in records if record["stage"] == "sample"] == [{}]
+    assert "sample" not in computed
+    assert_same_as_afresh(result, case, years=500)
+
+
 def test_an_unreachable_target_comes_out_as_bad_input(run, case):
     edit(case, "zones", lambda zones: pd.concat([zones, rows("zone area", ("Island", "B"))]))
     edit(case, "load", lambda load: load.assign(Island=50.0))
