@@ -147,9 +147,9 @@ def test_too_few_years_are_refused_without_a_traceback(command, case, tmp_path):
 
 def test_a_sample_that_calibration_had_to_widen_is_stored(run, case, monkeypatch):
     # Raising the pilot's findings makes the first sample too narrow for the adjustments that calibration finds.
-    def too_narrow(model, years, pilot, needed_mw, pool):
+    def too_narrow(model, years, pilot, needed_mw, *rest):
         first = needed_mw is pilot.values["needed"]
-        return outages.outages_of(model, years, pilot, [mw + 500 * first for mw in needed_mw], pool)
+        return outages.outages_of(model, years, pilot, [mw + 500 * first for mw in needed_mw], *rest)
 
     monkeypatch.setattr(study, "outages_of", too_narrow)
     monkeypatch.setattr(outages, "choose_lowest_mw", lambda choices, *_: [mw + 1000 for mw in choices[0][0]])
