@@ -82,9 +82,7 @@ def measure_slopes(draws: Draws, spread: Spread, wide: Floats, found: Estimates)
 def _chosen(system: System, sample: Sample, least_weight: Floats) -> Flags:
     """(occasion, column). One that weighs less than its column's least is given that, and as much less chance."""
     rows = sample.rows
-    # A reservoir's spell may last all year, and has to be followed whole.
-    when = sample.weather(system) if system.stores.reservoir.any() else rows.day
-    lot = (rows.year * (1 + 5**0.5) / 2 + when * 2**0.5 + rows.level * 3**0.5) % 1  # evenly spread
+    lot = (rows.year * (1 + 5**0.5) / 2 + rows.day * 2**0.5 + rows.level * 3**0.5) % 1  # evenly spread
     return lot[:, None] * least_weight < sample.weight(system)[:, None]
 
 
