@@ -35,7 +35,8 @@ def main() -> None:
     mean = runs.groupby(["reduced", "scope", "name"], sort=False)[["final_mw", "variance", "cpu_seconds"]].mean()
     mean = mean.assign(se_mw=mean.pop("variance") ** 0.5)
     effort = mean["cpu_seconds"] * mean["se_mw"] ** 2
-    table = mean.loc[False].join(mean.loc[True], rsuffix=" reduced").assign(gain=effort.loc[False] / effort.loc[True])
+    table = mean.loc[False].join(mean.loc[True].add_suffix(" reduced"))
+    table["gain"] = effort.loc[False] / effort.loc[True]
     print(f"{hardware()}; {options.seeds} seeds of {options.years:,} years", table.round(2).to_string(), sep="\n")
 
 
