@@ -31,7 +31,7 @@ def with_batteries() -> Case:
     stores = rows(
         "unit zone power_mw energy_mwh", ("one", "A1", 150, 300), ("two", "A2", 100, 400), ("b", "B", 200, 400)
     )
-    return case.with_tables(storage=stores, load_levels=case["load_levels"].iloc[:0])
+    return case.with_tables(storage=stores.assign(efficiency=0.85), load_levels=case["load_levels"].iloc[:0])
 
 
 CASES = {

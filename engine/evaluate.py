@@ -9,11 +9,13 @@ from tiebenefits.engine.kernels.avoided_days import remove_avoided_days
 from tiebenefits.engine.kernels.critical import STEPS_PER_MW, Search, find_need_mw, search_critical_mw
 from tiebenefits.engine.kernels.losses import find_loss_days, find_shortfalls
 from tiebenefits.engine.kernels.reading import ALL_TIES
+from tiebenefits.engine.kernels.rescreen import rescreen
 from tiebenefits.engine.kernels.shared_losses import SharedDays, find_shared_losses
 from tiebenefits.engine.kernels.shared_shortfalls import find_shared_shortfalls
 from tiebenefits.engine.kernels.states import find_state_losses
 from tiebenefits.engine.kernels.store_use import Use
 from tiebenefits.engine.sample import Sample
+from tiebenefits.engine.system.flags import are_out
 from tiebenefits.engine.system.model import System
 from tiebenefits.engine.workspace import (
     new_charge,
@@ -39,6 +41,19 @@ def _start(
     by_zone[len(system.zones)] = firm_mw
     given = Given(system.calendar, system.supply, system.limits, sample.rows, by_zone, system.peak_only)
     return new_solver(programs), new_hour(system), given
+
+
+def narrowed(system: System, sample: Sample, lowest_mw: Floats, *, study_only: bool = False) -> Sample:
+    """Only what matters from `lowest_mw` up: to all areas with all ties in, or to the study area in any state.
+
+    Its spells are shorter, so that many passes over unshared stores cost less. Without such stores it is not worth it.
+    """
+    stores = some_stores(system.stores, (system.stores.area == system.study) | (not study_only))
+    if system.has_shared_stores or not len(stores.zone):
+        return sample
+    start, bits = _start(system, system.network, sample, lowest_mw), np.zeros((2, len(sample.rows.hour)), np.int64)
+    rescreen(*start, stores, new_charge(stores), 1 << system.study if study_only else 0, *bits)
+    return sample.at_levels(system, *bits)
 
 
 def _followed(stores: Stores, sample: Sample) -> Flags:
@@ -179,6 +194,7 @@ def lost_in_states(
 def state_loss_days(system: System, sample: Sample, adjustment: Floats, states: Integers) -> tuple[Integers, Floats]:
     """The blocks of the sample's years, and the study area's expected days lost by (block, weather year, state)."""
     blocks = np.unique(np.array(sample.years, np.int64) % BLOCKS)
+    sample = narrowed(system, sample, adjustment, study_only=True)
     return blocks, by_block(system, sample, lost_in_states(system, sample, adjustment, states))[blocks]
 
 
@@ -199,12 +215,11 @@ def _need_mw(system: System, sample: Sample, adjustment: Floats) -> tuple[Floats
 def _without_stores_or_relief(system: System, sample: Sample, stores: Stores) -> tuple[System, Sample]:
     """Shared stores are drawn on in just the hours that are short here."""
     supply, outage, base_mw = system.supply, sample.rows.outage.copy(), system.supply.base_mw.copy()
+    is_out = are_out(outage, stores.outage_flag)
     for store in np.flatnonzero(stores.area == SHARED):
-        zone, column = stores.zone[store], stores.outage_column[store]
-        base_mw[:, zone] -= stores.power_mw[store]
-        if column >= 0:
-            quanta = round((stores.power_mw[store] - stores.left_when_out_mw[store]) / supply.quantum_mw)
-            outage[:, zone] -= outage[:, column] * quanta
+        base_mw[:, stores.zone[store]] -= stores.power_mw[store]
+        quanta = round((stores.power_mw[store] - stores.left_when_out_mw[store]) / supply.quantum_mw)
+        outage[is_out[:, store], stores.zone[store]] -= quanta
     supply = supply._replace(base_mw=base_mw, relief_mw=0 * supply.relief_mw, relief_factor=0 * supply.relief_factor)
     return replace(system, supply=supply), replace(sample, rows=sample.rows._replace(outage=outage))
 

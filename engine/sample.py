@@ -15,6 +15,7 @@ from tiebenefits.engine.system.model import WEIGHT_GRID, System
 from tiebenefits.engine.system.reservoirs import borders, water_bounds
 from tiebenefits.engine.workspace import new_charge, new_hour, new_shared_hour, new_solver, no_stores, padded
 
+LEVEL_BITS = ("levels", "starts", "ample")  # A sample holds these in the fewest bytes that serve.
 _BATCH_RECORDS = 2**17
 
 
@@ -26,6 +27,8 @@ class Sample:
 
     @classmethod
     def of(cls, system: System, years: range, records: Records) -> "Sample":
+        bits = np.min_scalar_type(-(2 ** system.weight.shape[1]))
+        records = records._replace(**{name: getattr(records, name).astype(bits, copy=False) for name in LEVEL_BITS})
         by_level = [np.flatnonzero(records.levels >> level & 1) for level in range(system.weight.shape[1])]
         record = np.concatenate(by_level)
         level = np.repeat(np.arange(len(by_level)), [len(part) for part in by_level])
@@ -71,8 +74,12 @@ class Sample:
         wanted = self.in_spells_with(occasions)[occasion]
         levels = np.zeros(len(rows.hour), np.int64)
         np.add.at(levels, rows.record[wanted], 1 << rows.level[occasion[wanted]])
-        records = Records(*(values[levels != 0] for values in self.records._replace(levels=levels)))
-        return self.of(system, self.years, records)
+        return self.at_levels(system, levels, self.records.starts)
+
+    def at_levels(self, system: System, levels: Integers, starts: Integers) -> "Sample":
+        """With these bits for each record. One that is left with no level is dropped."""
+        records, kept = self.records._replace(levels=levels, starts=starts), np.flatnonzero(levels)
+        return self.of(system, self.years, Records(*(values.take(kept, axis=0) for values in records)))
 
     @property
     def bytes(self) -> int:
@@ -110,7 +117,7 @@ def _new_screen(system: System, lowest_mw: Floats, ties_in: bool) -> Screen:
     return Screen(
         zones=len(system.zones),
         quantum_mw=padded(system, system.supply.quantum_mw),
-        limits_change=bool((limits.outage_column >= 0).any() or len(limits.profiled) or len(limits.condition_limit)),
+        limits_change=bool((limits.outage_flag >= 0).any() or len(limits.profiled) or len(limits.condition_limit)),
         lowest_mw=padded(system, lowest_mw),
         ties_in=ALL_TIES if ties_in else 0,
         kept_alone=0 if ties_in or system.study < 0 else 1 << system.study,
@@ -186,12 +193,10 @@ def draw(system: System, lowest_mw: Floats, seed: int, years: range, ties_in: bo
     return batches[0] if len(batches) == 1 else Sample.joined(system, batches)
 
 
-def hourly_outages(system: System, seed: int, year: int) -> Floats:
-    """(hour, column) for one year: MW on forced outage in each zone, shared stores included, then the 0/1 columns."""
+def outage_rows(system: System, seed: int, year: int) -> Integers:
+    """For every hour of one year."""
     trace, parts = _new_trace(system), []
     for weather, hours in enumerate(_weather_hours(system)):
         draw_year(trace, system.calendar, system.chains, seed, year, weather)
-        parts.append(trace.hourly_change[:, :hours].cumsum(axis=1).T)
-    outages = np.concatenate(parts, dtype=float)
-    outages[:, : len(system.zones)] *= system.supply.quantum_mw
-    return outages
+        parts.append(trace.hourly_change[:, :hours].cumsum(axis=1, dtype=np.int32).T)
+    return np.concatenate(parts)

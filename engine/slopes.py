@@ -11,7 +11,7 @@ import numpy as np
 
 from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.draws import Draws
-from tiebenefits.engine.evaluate import critical_mw, lost_areas, lost_in_states
+from tiebenefits.engine.evaluate import critical_mw, lost_areas, lost_in_states, narrowed
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Flags, Floats, Integers
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
@@ -91,16 +91,16 @@ def _days(
 ) -> Floats:
     """(point, column): days lost. `lost` need only answer where its flags are set."""
 
-    def narrowed(sample: Sample, flags: Flags) -> tuple[Sample, Flags, Floats]:
+    def those(sample: Sample, flags: Flags) -> tuple[Sample, Flags, Floats]:
         wanted = np.asarray(flags.any(axis=1))
         rest = sample.spells_with(system, wanted)
         return rest, flags[sample.in_spells_with(wanted)], np.maximum(rest.weight(system)[:, None], least_weight)
 
     (points, place), asked = np.unique(points, axis=0, return_inverse=True), _chosen(system, sample, least_weight)
-    sample, asked, weight = narrowed(sample, asked & lost(sample, points.min(axis=0), asked))
+    sample, asked, weight = those(sample, asked & lost(sample, points.min(axis=0), asked))
     always = asked & lost(sample, points.max(axis=0), asked)
     settled = weight.sum(axis=0, where=always)
-    sample, asked, weight = narrowed(sample, asked & ~always)
+    sample, asked, weight = those(sample, asked & ~always)
     return settled + np.array([weight.sum(axis=0, where=asked & lost(sample, one, asked)) for one in points])[place]
 
 
@@ -122,7 +122,8 @@ def _nudged(
     of_areas = np.full(len(system.areas), found.target_days / found.losses_kept)
     of_states = np.maximum(found.state_days, found.target_days) / found.losses_kept
     sample = sample.spells_with(system, _chosen(system, sample, of_areas[:1])[:, 0])
-    areas = _days(system, sample, in_areas, np.vstack([wide, near]), of_areas)
+    areas = _days(system, narrowed(system, sample, wide.min(axis=0)), in_areas, np.vstack([wide, near]), of_areas)
+    sample = narrowed(system, sample, near.min(axis=0), study_only=True)
     return (
         areas[: len(wide)],
         areas[len(wide) :],

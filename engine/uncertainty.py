@@ -4,32 +4,45 @@ Other years would have been calibrated to other adjustments. Each resample is th
 with the slopes that `slopes.py` measures.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from tiebenefits.engine.equivalent import CriticalDays, least_supply
 from tiebenefits.engine.evaluate import BLOCKS
 from tiebenefits.engine.kernels.arrays import Flags, Floats
+from tiebenefits.engine.system.model import Focus
 
 REPLICATES = 500
 _GRID_POINTS = 1500
 
 
 class Resamples:
-    """How often each block of years occurs in each resample, scaled so that every resample has as many years."""
+    """How often each block of years occurs in each resample, scaled so that every resample has as many years.
 
-    def __init__(self, seed: int, years: int) -> None:
+    Under variance reduction, blocks differ in what was simulated. Each *stratum* of like blocks then keeps its years.
+    """
+
+    def __init__(self, seed: int, years: int, focus: Focus | None = None) -> None:
         blocks = min(years, BLOCKS)
         self.counts = np.zeros((REPLICATES, BLOCKS))
         self.counts[:, :blocks] = np.random.default_rng(seed).multinomial(blocks, [1 / blocks] * blocks, REPLICATES)
-        sizes = years // BLOCKS + (np.arange(BLOCKS) < years % BLOCKS)
-        self.counts *= (years / (self.counts @ sizes))[:, None]
-        self._shares = sizes[:blocks] / years
+        self._sizes = years // BLOCKS + (np.arange(BLOCKS) < years % BLOCKS)
+        ends = np.r_[focus.day_years, focus.level_years] if focus else np.zeros(0, int)
+        edges = np.unique(np.r_[0, ends[ends < years] % BLOCKS, blocks]).tolist()
+        self._strata = [slice(*pair) for pair in pairwise(edges)]
+        for stratum in self._strata:
+            counts, sizes = self.counts[:, stratum], self._sizes[stratum]
+            counts *= (sizes.sum() / (counts @ sizes))[:, None]
 
     def standard_error(self, by_block: Floats) -> Floats:
         """Of the sum over blocks, for each column. A single year gives NaN."""
-        blocks = len(self._shares)
-        residual = by_block[:blocks] - np.outer(self._shares, by_block.sum(axis=0))
-        return np.sqrt(np.square(residual).sum(axis=0) * (blocks / (blocks - 1) if blocks > 1 else np.nan)).round(12)
+        variance = np.zeros(by_block.shape[1])
+        for stratum in self._strata:
+            values, sizes = by_block[stratum], self._sizes[stratum]
+            residual = values - np.outer(sizes / sizes.sum(), values.sum(axis=0))
+            variance += np.square(residual).sum(axis=0) * (len(sizes) / (len(sizes) - 1) if len(sizes) > 1 else np.nan)
+        return np.sqrt(variance).round(12)
 
     def recalibration_mw(self, area_days: Floats, slopes: Floats, reach_mw: Floats, movable: Flags) -> Floats:
         """(resample, adjusted area): the moves that put each resample's areas back at the calibrated LOLE."""

@@ -72,6 +72,7 @@ def _compile(system: System, backward: bool) -> None:
         lambda: evaluate.lost_in_states(system, sample, adjustment, one),
         lambda: evaluate.lost_areas(system, sample, adjustment),
         lambda: evaluate.shortfalls(system, sample, adjustment),
+        lambda: evaluate.narrowed(system, sample, adjustment),
     ]
     if system.ties:
         none_out = np.zeros((len(system.calendar.day_month), len(system.topology.link_from)), bool)

@@ -7,7 +7,7 @@ from prefect import flow
 
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.study.focus import focus_of
-from tiebenefits.engine.study.scope import MOST_PILOT_YEARS, Season, check_study, seasons, tie_states
+from tiebenefits.engine.study.scope import Season, check_study, most_pilot_years, seasons, tie_states
 from tiebenefits.flows.running import case_name, running
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.inputs import read_case
@@ -92,9 +92,9 @@ def calibrated(model: Model, years: int, pool: Pool, *, focused: bool = False) -
     """The outages of the model with the proxy units that it needs, and the adjustments that bring it to the target."""
     if model.has_shared_stores:
         stages.check_size(model, years, pool)
-    pilot = stages.estimate_adjustments(model, min(years, MOST_PILOT_YEARS), pool)
+    pilot = stages.estimate_adjustments(model, most_pilot_years(model.case, years, focused), pool)
     model = model.with_proxies(pilot.values["proxies"])
-    focus = focus_of(stages.choose_focus(model, pilot, pool).values, years) if focused else None
+    focus = focus_of(model.case, stages.choose_focus(model, pilot, pool).values, years) if focused else None
     outages = outages_of(model, years, pilot, pilot.values["needed"], pool, focus)
     calibration = stages.calibrate_areas(outages, pilot)
     if (proxies := calibration.values["proxies"]) != model.proxies:

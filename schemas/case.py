@@ -65,6 +65,10 @@ class Case:
 
     def with_tables(self, **tables: pd.DataFrame) -> "Case":
         """A copy with some tables replaced. Optional columns may be left out."""
+        for name, frame in tables.items():
+            absent = [column.name for column in TABLES[name].columns if column.required and column.name not in frame]
+            if absent and len(frame):
+                raise ValueError(f"the table {name} needs the columns {absent}")
         completed = {name: complete(TABLES[name], frame) for name, frame in tables.items()}
         return replace(self, tables={**self.tables, **completed})
 

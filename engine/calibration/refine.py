@@ -9,7 +9,7 @@ from tiebenefits.engine.calibration.search import GRID_MW, TOLERANCE, Search, on
 from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.calibration.unreachable import unreachable
 from tiebenefits.engine.draws import Draws
-from tiebenefits.engine.evaluate import loss_days, lost_areas
+from tiebenefits.engine.evaluate import loss_days, lost_areas, narrowed
 from tiebenefits.engine.kernels.arrays import Flags, Floats
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
@@ -32,6 +32,7 @@ class Calibrated:
 
 def _undecided(system: System, sample: Sample, corners: Floats) -> Sample:
     """The spells whose outcome differs between the lowest and the highest corner of a box of adjustments."""
+    sample = narrowed(system, sample, corners[0])
     lost_low = lost_areas(system, sample, corners[0])
     any_lost = np.asarray(lost_low.any(axis=1))
     at_risk, lost_low = sample.spells_with(system, any_lost), lost_low[sample.in_spells_with(any_lost)]

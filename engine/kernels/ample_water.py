@@ -98,7 +98,7 @@ def stays_ample(
         start, stop = calendar.day_start[day], calendar.day_start[day + 1]
         asked_mw = np.inf if calendar.day_counted[day] else 0.0
         if asked_mw > 0.0 and detail != AT_FULL_POWER:
-            read_worst_of_day(solver, now, screen, trace, limits, level, day)
+            read_worst_of_day(solver, now, screen, trace, calendar, limits, level, day)
             asked_mw = _most_asked_mw(solver, now, screen, stores, water, screen.worst_outage)
         if asked_mw <= 0.0 or detail != BY_HOUR:
             if not _draw_down(water, start, stop, asked_mw):

@@ -1,8 +1,8 @@
 """The arrays that kernels work on, in named groups.
 
 Weather years lie end to end on one axis of hours and days. An *outage row* holds one hour's forced outages: a column
-for each zone, in whole quanta of MW, then a 0/1 column for each link or store that can fail, and each unit that a
-limit depends on. A set of areas, levels or ties is the bits of an integer.
+for each zone, in whole quanta of MW, then columns of bits. Those hold a *flag* for each link or store that can fail,
+and each unit that a limit depends on. A set of areas, levels or ties is the bits of an integer.
 Working arrays are padded to a whole number of lanes.
 """
 
@@ -22,6 +22,7 @@ Flags = NDArray[np.bool_]
 SHORT_MW = 1e-6  # A zone is short when it lacks more than this.
 UNLIMITED_MW = 1e7
 SHARED = -1  # in place of the area that a store serves
+FLAGS_IN_A_COLUMN = 30
 BOUNDLESS = 1e30  # The solver's infinity, which can be multiplied by zero.
 
 
@@ -86,13 +87,13 @@ class Limits(NamedTuple):
 
     lower_mw: Floats  # (day, limit), at its widest
     upper_mw: Floats
-    outage_column: Integers  # -1 if it cannot fail
+    outage_flag: Integers  # -1 if it cannot fail
     tie: Integers  # the tie's bit, or 0
     inward: Integers  # 1 or -1 for a tie's link, by the direction that enters the study area
     profiled: Integers  # the limits that change within a day
     profiled_lower_mw: Floats  # (period, profiled limit)
     profiled_upper_mw: Floats
-    condition_column: Integers  # (condition): the outage column of its unit
+    condition_flag: Integers  # (condition): its unit's
     condition_limit: Integers
     condition_lower_mw: Floats  # (day, condition)
     condition_upper_mw: Floats
@@ -110,7 +111,7 @@ class Stores(NamedTuple):
     initial_mwh: Floats
     efficiency: Floats
     max_calls: Integers  # -1 for no limit
-    outage_column: Integers
+    outage_flag: Integers
     inflow_column: Integers  # -1 for no inflow
     inflow_sums: Floats  # (hour, column), running totals from zero
     budget: Integers  # (day, store): a number that changes whenever the store is refilled

@@ -3,7 +3,7 @@
 from tiebenefits.engine.kernels.arrays import Calendar, Charge, Floats, Given, Hour, Integers, Solver, Stores
 from tiebenefits.engine.kernels.dispatch import network, pool_margins
 from tiebenefits.engine.kernels.jit import inlined, inner
-from tiebenefits.engine.kernels.reading import hour_of, outage_of
+from tiebenefits.engine.kernels.reading import hour_of, is_flagged, outage_of
 from tiebenefits.engine.kernels.sharing import all_served
 
 RECHARGING, NOT_FULL, CALLED = 1, 2, 4
@@ -11,7 +11,7 @@ RECHARGING, NOT_FULL, CALLED = 1, 2, 4
 
 @inlined
 def is_out(stores: Stores, store: int, outage: Integers) -> bool:
-    return stores.outage_column[store] >= 0 and outage[stores.outage_column[store]] > 0
+    return is_flagged(outage, stores.outage_flag[store])
 
 
 @inlined

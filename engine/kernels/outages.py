@@ -21,7 +21,7 @@ class Trace(NamedTuple):
 
     hourly_change: Integers  # (column, hour since that weather year began)
     day_opening: Floats  # (day, column): the outage just before the day begins
-    day_rise: Floats  # (day, column): all the increases during it
+    day_rise: Floats  # (day, column): all the increases during it, which means nothing for flags
     exponentials: Floats  # scratch
 
 

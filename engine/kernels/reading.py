@@ -1,6 +1,19 @@
 """An hour's margins and limits, from the system and its outages."""
 
-from tiebenefits.engine.kernels.arrays import BOUNDLESS, Floats, Given, Hour, Integers, Limits, Rows, Solver, Supply
+import numpy as np
+
+from tiebenefits.engine.kernels.arrays import (
+    BOUNDLESS,
+    FLAGS_IN_A_COLUMN,
+    Floats,
+    Given,
+    Hour,
+    Integers,
+    Limits,
+    Rows,
+    Solver,
+    Supply,
+)
 from tiebenefits.engine.kernels.jit import inlined, inner, view
 from tiebenefits.engine.kernels.lanes import WIDTH, greater, lesser, load, load_first, put
 from tiebenefits.engine.kernels.sharing import zone_places
@@ -8,6 +21,13 @@ from tiebenefits.engine.kernels.simplex import restart
 
 ALL_TIES = -1
 WHOLE_DAY = -1
+
+
+@inlined
+def is_flagged(outage: Integers, flag: int) -> bool:
+    """A flag of -1 is for what cannot fail."""
+    place, width = np.uint32(flag), np.uint32(FLAGS_IN_A_COLUMN)  # Unsigned division is much the quicker.
+    return flag >= 0 and outage[place // width] >> place % width & 1 == 1
 
 
 @inlined
@@ -38,16 +58,13 @@ def read_limits(solver: Solver, limits: Limits, outage: Integers, day: int, hour
         solver.lower[first + limits.profiled[place]] = limits.profiled_lower_mw[period, place]
         solver.upper[first + limits.profiled[place]] = limits.profiled_upper_mw[period, place]
     for place in range(len(limits.condition_limit)):
-        if outage[limits.condition_column[place]] > 0:
+        if is_flagged(outage, limits.condition_flag[place]):
             flow = first + limits.condition_limit[place]
             solver.lower[flow] = max(solver.lower[flow], limits.condition_lower_mw[day, place])
             solver.upper[flow] = min(solver.upper[flow], limits.condition_upper_mw[day, place])
     for place in range(len(solver.switched)):
         limit = solver.switched[place]
-        column = limits.outage_column[limit]
-        out = limits.tie[limit] & ~ties_in != 0
-        if column >= 0:
-            out |= outage[column] > 0
+        out = (limits.tie[limit] & ~ties_in != 0) | is_flagged(outage, limits.outage_flag[limit])
         solver.lower[first + limit] *= not out
         solver.upper[first + limit] *= not out
 
@@ -87,11 +104,7 @@ def read_worst(solver: Solver, now: Hour, given: Given, occasion: int) -> None:
         for zones in range(0, len(now.margin), WIDTH):
             put(now.trial, zones, lesser(load(now.trial, zones), load(now.margin, zones)))
             put(now.answer, zones, lesser(load(now.answer, zones), load(now.relief, zones)))
-        for place in range(len(solver.switched)):
-            column = given.limits.outage_column[solver.switched[place]]
-            if column >= 0:
-                now.down[column] |= outage_of(rows, row)[column]
-        for column in given.limits.condition_column:
+        for column in range(first_column, len(now.down)):
             now.down[column] |= outage_of(rows, row)[column]
     for zones in range(0, len(now.margin), WIDTH):
         put(now.margin, zones, load(now.trial, zones))

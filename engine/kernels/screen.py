@@ -109,9 +109,9 @@ def _mark_days(screen: Screen, trace: Trace, level: int, first: int, stop: int) 
         screen.day_areas[day] = suspects if short != 0 else 0
 
 
-@inlined
+@inner
 def read_worst_of_day(
-    solver: Solver, now: Hour, screen: Screen, trace: Trace, limits: Limits, level: int, day: int
+    solver: Solver, now: Hour, screen: Screen, trace: Trace, calendar: Calendar, limits: Limits, level: int, day: int
 ) -> None:
     """As if all of the day's outages met its worst hour."""
     for zones in range(0, len(now.margin), WIDTH):
@@ -119,16 +119,14 @@ def read_worst_of_day(
         margin = load(screen.day_margin, (level, day, zones))
         put(now.margin, zones, margin - outage * load(screen.quantum_mw, zones))
         put(now.relief, zones, load(screen.day_relieved, (level, day, zones)) - margin)
+    opening = first_hour(calendar, calendar.day_weather[day])
     for column in range(screen.zones, len(screen.worst_outage)):
-        screen.worst_outage[column] = trace.day_opening[day, column] + trace.day_rise[day, column]
+        flags, ever = int(trace.day_opening[day, column]), 0
+        for hour in range(calendar.day_start[day] - opening, calendar.day_start[day + 1] - opening):
+            flags += trace.hourly_change[column, np.uint64(hour)]
+            ever |= flags
+        screen.worst_outage[column] = ever
     read_limits(solver, limits, screen.worst_outage, day, WHOLE_DAY, screen.ties_in)
-
-
-@inner
-def _screen_day(solver: Solver, now: Hour, screen: Screen, trace: Trace, limits: Limits, level: int, day: int) -> int:
-    """The areas that would be at risk then."""
-    read_worst_of_day(solver, now, screen, trace, limits, level, day)
-    return areas_at_risk(solver, now, screen.day_areas[day], screen.kept_alone)
 
 
 @inner
@@ -153,7 +151,8 @@ def screen_level(
         if (screen.day_areas[day] == 0 and not state & RECHARGING) or not calendar.day_counted[day]:
             continue
         if screen.day_areas[day] != 0:
-            screen.day_areas[day] = _screen_day(solver, now, screen, trace, limits, level, day)
+            read_worst_of_day(solver, now, screen, trace, calendar, limits, level, day)
+            screen.day_areas[day] = areas_at_risk(solver, now, screen.day_areas[day], screen.kept_alone)
         areas = screen.day_areas[day]
         if areas == 0 and not state & RECHARGING:
             continue

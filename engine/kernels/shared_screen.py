@@ -179,7 +179,7 @@ def _screen_with_stores(
     for day in range(first_day, calendar.weather_start[weather + 1]):
         risky_day = calendar.day_counted[day] and (not milder or screen.day_areas[day] != 0)
         if risky_day:
-            read_worst_of_day(solver, now, screen, trace, limits, level, day)
+            read_worst_of_day(solver, now, screen, trace, calendar, limits, level, day)
             leave_out_stores(now, stores, screen.worst_outage)
             risky_day = _at_risk(solver, now, stores, borders, screen.worst_outage, day, ample)
         screen.day_areas[day] = -int(risky_day)

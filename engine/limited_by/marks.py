@@ -14,6 +14,7 @@ from tiebenefits.engine.kernels.flows import find_flows
 from tiebenefits.engine.kernels.kept_hours import ALONE, HELPED, LOWER, SUPPLY, UNUSED_STEPS, UPPER
 from tiebenefits.engine.kernels.simplex import TOLERANCE_MW
 from tiebenefits.engine.limited_by.short_hours import ShortHours
+from tiebenefits.engine.system.flags import are_out
 from tiebenefits.engine.system.model import System
 from tiebenefits.engine.workspace import new_solver, padded
 
@@ -82,8 +83,8 @@ def cut_marks(system: System, hours: ShortHours, planned_out: Flags) -> Marks:
     alone, helped = hours.by_zone[:, ALONE, :zones], hours.by_zone[:, HELPED, :zones]
     of_zones |= _standing(of_zones & SHORT != 0, alone, helped)
     of_zones |= _bytes((STEPS_LEFT, (hours.by_zone[:, UNUSED_STEPS] * is_own > _REACHED_MW)[:, :zones]))
-    column = system.limits.outage_column[: of_links.shape[1]]
-    of_links |= _bytes((OUT, planned_out[hours.day] | ((column >= 0) & (hours.outage[:, column] > 0))))
+    forced_out = are_out(hours.outage, system.limits.outage_flag[: of_links.shape[1]])
+    of_links |= _bytes((OUT, planned_out[hours.day] | forced_out))
     alone, helped = system.by_area(alone), system.by_area(helped)
     of_areas |= _bytes(
         (SHORT_ALONE, alone > SHORT_MW), (TOOK_HELP, helped < alone - SHORT_MW), (STORES_LOW, hours.stores_low)

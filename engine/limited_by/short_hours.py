@@ -8,6 +8,7 @@ from tiebenefits.engine.evaluate import new_use, shortfalls
 from tiebenefits.engine.kernels.arrays import SHARED, SHORT_MW, Flags, Floats, Integers, Rows
 from tiebenefits.engine.kernels.kept_hours import HELPED
 from tiebenefits.engine.sample import Sample
+from tiebenefits.engine.system.flags import are_out
 from tiebenefits.engine.system.model import System
 from tiebenefits.engine.workspace import new_kept, no_stores, padded
 
@@ -121,8 +122,7 @@ def _by_zone(system: System, by_store: Floats) -> Floats:
 
 def _is_out(system: System, sample: Sample, rows: Integers) -> Flags:
     """(row, store)"""
-    column = system.stores.outage_column
-    return (column >= 0) & (sample.rows.outage[sample.rows.record[rows]][:, column] > 0)
+    return are_out(sample.rows.outage[sample.rows.record[rows]], system.stores.outage_flag)
 
 
 def _as_followed(system: System, sample: Sample, stores: Followed, rows: Integers) -> tuple[System, Sample]:

@@ -14,12 +14,13 @@ from tiebenefits.engine.evaluate import BLOCKS, lost_areas
 from tiebenefits.engine.kernels.arrays import Floats, Integers
 from tiebenefits.engine.pool import Pool
 from tiebenefits.engine.sample import Sample
-from tiebenefits.engine.study.scope import MOST_PILOT_YEARS
+from tiebenefits.engine.study.scope import LEAST_YEARS, short_pilot_years, years_worth
 from tiebenefits.engine.system.focus import can_cut_years
 from tiebenefits.engine.system.model import Focus, System
 from tiebenefits.schemas.case import Case
 
 _MOST_HALVINGS = 4
+_LOTS = (25, 50, 100, 125, 250, BLOCKS)
 _OTHER_SEED = 2**62  # Years that chose their own weights would bias the result.
 _LEAST_LOSSES = 50
 _DRAWING = 0.5  # What drawing a year costs, over what examining its hours at risk does.
@@ -48,7 +49,7 @@ def _influence(case: Case, system: System, slopes: Floats) -> Floats:
 
 def choose_halvings(case: Case, system: System, pool: Pool, pilot: Mapping[str, Any]) -> dict[str, list[int]]:
     """How often the years are halved for each day and each level. Too few losses to judge by leave them whole."""
-    years = pilot_years(system, case.settings.calibration.target_lole, MOST_PILOT_YEARS)
+    years = pilot_years(system, case.settings.calibration.target_lole, short_pilot_years(case))
     draws = Draws(pool, system, case.settings.simulation.seed ^ _OTHER_SEED, years, pieces=pool.workers)
     trial, periods = pd.concat(draws.ask(_losses_and_hours, np.array(pilot["needed"]))), _periods(system)
     influence = _influence(case, system, np.array(pilot["estimate"]["slopes"]))
@@ -71,10 +72,11 @@ def choose_halvings(case: Case, system: System, pool: Pool, pilot: Mapping[str, 
     return {"days": by_period[periods].tolist(), "levels": by_level.tolist()}
 
 
-def focus_of(halvings: Mapping[str, list[int]], years: int) -> Focus | None:
-    """Each block of years gets the same share of everything, so that resampling them stays true."""
-    shares = (0.5 ** np.array(halvings[part]) for part in ("days", "levels"))
-    focus = Focus(*(np.minimum(np.ceil(years * share / BLOCKS).astype(int) * BLOCKS, years) for share in shares))
+def focus_of(case: Case, halvings: Mapping[str, list[int]], years: int) -> Focus | None:
+    """Years go in lots that divide the blocks, so that there are enough blocks of each kind to resample."""
+    lot = next(lot for lot in _LOTS if lot >= years_worth(case, LEAST_YEARS))
+    wanted = (np.ceil(years * 0.5 ** np.array(halvings[part]) / lot).astype(int) * lot for part in ("days", "levels"))
+    focus = Focus(*(np.where(some + _LOTS[0] > years, years, some) for some in wanted))
     return focus if focus.complete_years < years else None
 
 

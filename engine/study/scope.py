@@ -12,6 +12,7 @@ from tiebenefits.schemas.errors import InputError, Problem
 LEAST_YEARS = 500  # counting each weather year
 _LEAST_TO_RESAMPLE = 100
 MOST_PILOT_YEARS = 4000
+_SHORT_PILOT = (50, 1000)  # years at least, and counting each weather year
 MOST_TIES_FOR_ALL_STATES = 8
 MOST_STATES = 2048
 
@@ -63,11 +64,25 @@ def seasons(case: Case) -> list[Season]:
     return found
 
 
-def check_years(case: Case) -> None:
-    """Weather years multiply the losses that are seen, though by less if their weights are uneven."""
+def years_worth(case: Case, years: int) -> int:
+    """Those that show as many losses as `years` would in one weather. Uneven weather years count for less."""
     weights = case["weather_years"]["weight"]
-    share = (weights**2).sum() / weights.sum() ** 2 if len(weights) else 1
-    least = max(round(LEAST_YEARS * share), _LEAST_TO_RESAMPLE)
+    return round(years * (weights**2).sum() / weights.sum() ** 2) if len(weights) else years
+
+
+def short_pilot_years(case: Case) -> int:
+    """A limit on the pilot that counts the weather years."""
+    is_several = len(case["weather_years"]) > 1
+    return max(years_worth(case, _SHORT_PILOT[1]), _SHORT_PILOT[0]) if is_several else MOST_PILOT_YEARS
+
+
+def most_pilot_years(case: Case, years: int, focused: bool) -> int:
+    """The last digits of a result depend on its pilot, so a study that the first release could run keeps a long one."""
+    return min(years, short_pilot_years(case) if focused or years < LEAST_YEARS else MOST_PILOT_YEARS)
+
+
+def check_years(case: Case) -> None:
+    least = max(years_worth(case, LEAST_YEARS), _LEAST_TO_RESAMPLE)
     if (years := case.settings.simulation.years) < least:
         raise InputError(
             f"a study needs at least {least} years to see enough losses, and {years} were asked for. "

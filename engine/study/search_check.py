@@ -10,7 +10,7 @@ import pandas as pd
 
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.equivalent import SAME, CriticalDays
-from tiebenefits.engine.evaluate import lost_in_isolation
+from tiebenefits.engine.evaluate import lost_in_isolation, narrowed
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Floats
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
@@ -22,6 +22,8 @@ _NEGLIGIBLE_MW = 0.01
 
 
 def _days_short(system: System, sample: Sample, adjustment: Floats, supplies_mw: Floats) -> Floats:
+    if len(supplies_mw) > _STATES_CHECKED:
+        sample = narrowed(system, sample, adjustment, study_only=True)
     weight = sample.weight(system)
     return np.array([weight @ lost_in_isolation(system, sample, adjustment, firm_mw) for firm_mw in supplies_mw])
 

@@ -66,7 +66,7 @@ def equivalent_tables(case: Case, draws: Draws, found: Simulated) -> tuple[dict[
             f'"{names[state]}" has no equivalent MW: no firm supply at the landing zones brings the isolated LOLE down '
             f"to its {lole[state]:.3g}. Flow on a tie must be relieving an interface: check its signs."
         )
-    resamples = Resamples(draws.seed, years)
+    resamples = Resamples(draws.seed, years, system.focus)
     adjustment_se_mw, log_shift = _recalibration(case, draws, found, resamples, by_block.sum(axis=0), equivalent_mw)
     replicates = resamples.equivalent_mw(critical, by_block, log_shift)
     lole_se = resamples.standard_error(by_block / years)

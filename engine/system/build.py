@@ -1,13 +1,15 @@
 """From a case's tables to the system that is simulated."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
-from tiebenefits.engine.kernels.arrays import Flags, Floats, Integers
+from tiebenefits.engine.kernels.arrays import FLAGS_IN_A_COLUMN, Flags, Floats, Integers
 from tiebenefits.engine.system.chains import build_chains, outage_quantum_mw
 from tiebenefits.engine.system.clock import Clock, build_clock, hourly_columns
+from tiebenefits.engine.system.flags import column_and_bit, first_flag
 from tiebenefits.engine.system.fleet import Fleet, build_fleet
 from tiebenefits.engine.system.levels import load_levels
 from tiebenefits.engine.system.maintenance import schedule_table
@@ -26,15 +28,13 @@ def build_system(case: Case, *, months: Collection[int] | None = None, steps_cal
     areas, zone_area = list(area_load), np.array(zones["area_number"], np.int64)
     fleet = build_fleet(case, clock, zones, area_load)
     links, storage = case["links"].sort_values("link"), store_table(case).merge(zones, on="zone")
-    failing, link_column, storage["outage_column"] = _outage_columns(links, storage, len(zones))
+    failing, link_flag, storage["outage_flag"] = _outage_flags(links, storage, first_flag(len(zones)))
     stores, shared = storage[~storage["void"]], storage[storage["shared"] & ~storage["void"]]
     quantum_mw = outage_quantum_mw(fleet, shared)
-    unit_column = _condition_columns(case, fleet, len(zones) + len(failing))
-    store_column = storage.query("outage_column >= 0").set_index("unit")["outage_column"].to_dict()
+    unit_flag = _condition_flags(case, fleet, first_flag(len(zones)) + len(failing))
+    store_flag = storage.query("outage_flag >= 0").set_index("unit")["outage_flag"].to_dict()
     ties, planned_out = sorted(set(links["tie"]) - {""}), _planned_out(case, fleet, clock)
-    topology, limits = build_network(
-        case, clock, zones, links, ties, link_column, unit_column | store_column, planned_out
-    )
+    topology, limits = build_network(case, clock, zones, links, ties, link_flag, unit_flag | store_flag, planned_out)
     shared_mw = np.bincount(shared["column"].astype(np.int64), shared["power_mw"], len(zones))
     as_units = shared.assign(name="unit " + shared["unit"], quanta=shared["power_mw"] / quantum_mw).query("eford > 0")
     probability, multiplier = load_levels(case, areas)
@@ -61,10 +61,10 @@ def build_system(case: Case, *, months: Collection[int] | None = None, steps_cal
         peak_only=case.settings.simulation.lole == "daily-peak",
         weight=np.rint(np.outer(clock.weather_weight, probability) * WEIGHT_GRID) / WEIGHT_GRID,
         hour_of_day=clock.hour_of_day,
-        outage_columns=len(zones) + len(failing) + len(unit_column),
+        outage_columns=len(zones) + math.ceil((len(failing) + len(unit_flag)) / FLAGS_IN_A_COLUMN),
         calendar=clock.calendar,
         chains=build_chains(
-            fleet, pd.concat([failing, as_units[list(failing)]]), unit_column, clock.calendar, quantum_mw
+            fleet, pd.concat([failing, as_units[list(failing)]]), unit_flag, clock.calendar, quantum_mw
         ),
         supply=supply,
         limits=limits,
@@ -97,17 +97,18 @@ def _load(case: Case, clock: Clock, zones: pd.DataFrame) -> tuple[Floats, dict[s
     return load_mw, {area: load_mw[:, zones["area"] == area].sum(axis=1) for area in zones["area"].unique()}
 
 
-def _outage_columns(links: pd.DataFrame, storage: pd.DataFrame, zones: int) -> tuple[pd.DataFrame, Integers, Integers]:
-    """The links and stores that can fail, and each link's and store's column in an outage row, or -1."""
+def _outage_flags(links: pd.DataFrame, storage: pd.DataFrame, first: int) -> tuple[pd.DataFrame, Integers, Integers]:
+    """The links and stores that can fail, and each link's and store's flag, or -1."""
     named = pd.concat([links.assign(name="link " + links["link"]), storage.assign(name="unit " + storage["unit"])])
     fails = named["eford"].to_numpy(float) > 0
-    column = np.where(fails, zones + np.cumsum(fails) - 1, -1).astype(np.int64)
-    failing = named[["name", "eford", "mttr_hours"]].assign(column=column, quanta=1.0)[fails]
-    return failing, column[: len(links)], column[len(links) :]
+    flag = np.where(fails, first + np.cumsum(fails) - 1, -1).astype(np.int64)
+    column, bit = column_and_bit(flag)
+    failing = named[["name", "eford", "mttr_hours"]].assign(column=column, quanta=bit.astype(float))[fails]
+    return failing, flag[: len(links)], flag[len(links) :]
 
 
-def _condition_columns(case: Case, fleet: Fleet, first: int) -> dict[str, int]:
-    """A column of the outage row for each unit that can fail and that a limit depends on."""
+def _condition_flags(case: Case, fleet: Fleet, first: int) -> dict[str, int]:
+    """A flag for each unit that can fail and that a limit depends on."""
     failing = set(fleet.units["unit"].iloc[fleet.states["row"].to_numpy(int)])
     return {unit: first + place for place, unit in enumerate(sorted(failing & set(case["limit_conditions"]["unit"])))}
 

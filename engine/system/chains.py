@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tiebenefits.engine.kernels.arrays import Calendar, Chains
+from tiebenefits.engine.system.flags import column_and_bit
 from tiebenefits.engine.system.fleet import Fleet
 
 _FINEST_QUANTUM_MW = 1e-4
@@ -29,19 +30,20 @@ def _key(name: str) -> int:
 
 
 def build_chains(
-    fleet: Fleet, others: pd.DataFrame, unit_column: Mapping[str, int], calendar: Calendar, quantum_mw: float
+    fleet: Fleet, others: pd.DataFrame, unit_flag: Mapping[str, int], calendar: Calendar, quantum_mw: float
 ) -> Chains:
     """`others` are the links and stores that can fail: `name`, `column`, `eford`, `mttr_hours` and `quanta` when out.
 
-    Chains of one name have the same draws. A unit in `unit_column` comes again, to mark that column while wholly out.
+    Chains of one name have the same draws. A unit in `unit_flag` comes again, to set that flag while wholly out.
     """
     rows, state_counts = np.unique(fleet.states["row"].to_numpy(int), return_counts=True)
     states = fleet.states.assign(bound=fleet.states.groupby("row")["probability"].cumsum().clip(upper=1.0))
     units, ones = fleet.units.iloc[rows], np.ones(len(others), np.int64)
-    is_marked = units["unit"].isin(list(unit_column)).to_numpy()
+    is_marked = units["unit"].isin(list(unit_flag)).to_numpy()
     marked, marked_states = units[is_marked], states[states["row"].isin(rows[is_marked])]
     days = len(calendar.day_month)
-    steady = np.r_[others["quanta"], np.ones(len(marked))].astype(float)
+    marked_column, marked_bit = column_and_bit(marked["unit"].map(unit_flag).to_numpy())
+    steady = np.r_[others["quanta"], marked_bit].astype(float)
     ends_segment = np.zeros((len(rows) + len(steady), days), bool)
     ends_segment[: len(rows), :-1], ends_segment[:, -1] = (
         (fleet.rating_mw[:, 1:] != fleet.rating_mw[:, :-1])[rows],
@@ -54,7 +56,7 @@ def build_chains(
     marks = [np.searchsorted(row, np.linspace(0, row[-1], len(row)) * (1 - 1e-12)).clip(1) - 1 for row in sums]
     return Chains(
         key=np.array([_key(name) for name in names], np.uint64),
-        column=np.r_[units["column"], others["column"], marked["unit"].map(unit_column)].astype(np.int64),
+        column=np.r_[units["column"], others["column"], marked_column].astype(np.int64),
         mttr_hours=np.r_[units["mttr_hours"], others["mttr_hours"], marked["mttr_hours"]].astype(float),
         first_state=np.r_[0, state_counts, ones, state_counts[is_marked]].cumsum().astype(np.int64),
         state_bound=np.r_[states["bound"], others["eford"], marked_states["bound"]].astype(float),

@@ -71,11 +71,11 @@ def build_network(
     zones: pd.DataFrame,
     links: pd.DataFrame,
     ties: list[str],
-    outage_column: Integers,
-    unit_column: Mapping[str, int],
+    outage_flag: Integers,
+    unit_flag: Mapping[str, int],
     planned_out: Mapping[str, Flags],
 ) -> tuple[Topology, Limits]:
-    """For the units that limits depend on: the outage column of each that can fail, and its days of planned outage."""
+    """For the units that limits depend on: the flag of each that can fail, and its days of planned outage."""
     interfaces = case["interfaces"].sort_values("interface")
     interfaces = interfaces[~interfaces["interface"].isin(case.settings.network.relaxed_interfaces)]
     signs = np.zeros((len(interfaces), len(links)))
@@ -91,7 +91,7 @@ def build_network(
     sold = _contract_flows(case, clock, links)
     along, against = np.maximum(signs, 0).T, np.maximum(-signs, 0).T
     conditions = _conditions(case, links, interfaces)
-    forced = conditions[conditions["unit"].isin(list(unit_column))]
+    forced = conditions[conditions["unit"].isin(list(unit_flag))]
     names = {way: np.r_[links[f"{way}_profile"], interfaces[f"{way}_profile"]] for way in ("forward", "reverse")}
     profiled = np.flatnonzero((names["forward"] != "") | (names["reverse"] != ""))
     bounds, by_period, conditional = [], [], []
@@ -122,13 +122,13 @@ def build_network(
     limits = Limits(
         lower_mw=-bounds[1],
         upper_mw=bounds[0],
-        outage_column=np.r_[outage_column, none - 1],
+        outage_flag=np.r_[outage_flag, none - 1],
         tie=np.r_[tie, none],
         inward=np.r_[inward, none].astype(np.int64),
         profiled=profiled,
         profiled_lower_mw=-by_period[1],
         profiled_upper_mw=by_period[0],
-        condition_column=np.array([unit_column[unit] for unit in forced["unit"]], np.int64),
+        condition_flag=np.array([unit_flag[unit] for unit in forced["unit"]], np.int64),
         condition_limit=np.array(forced["limit"], np.int64),
         condition_lower_mw=-conditional[1],
         condition_upper_mw=conditional[0],

@@ -78,7 +78,7 @@ def _solver(
         zones=zones,
         inside=inside,
         lone=inside[zone_count == 1].max(axis=0, initial=0.0),
-        switched=np.flatnonzero((limits.tie != 0) | (limits.outage_column >= 0)).astype(np.uint32),
+        switched=np.flatnonzero((limits.tie != 0) | (limits.outage_flag >= 0)).astype(np.uint32),
         columns=columns.copy(),
         rows=rows.copy(),
         first_tableau=tableau,

@@ -47,7 +47,7 @@ def _reservoirs(case: Case, table: pd.DataFrame) -> Flags:
 
 
 def build_stores(case: Case, clock: Clock, table: pd.DataFrame, quantum_mw: float) -> Stores:
-    """`table` has each store's zone `column`, `area_number` and `outage_column`."""
+    """`table` has each store's zone `column`, `area_number` and `outage_flag`."""
     calendar, power_mw = clock.calendar, np.array(table["power_mw"], float)
     is_fed = (table["inflow_mw"] > 0).to_numpy(bool)
     inflow = np.zeros((is_fed.sum(), len(calendar.hour_day) + 1))
@@ -67,7 +67,7 @@ def build_stores(case: Case, clock: Clock, table: pd.DataFrame, quantum_mw: floa
         initial_mwh=np.array(table["energy_mwh"] * table["initial_fraction"], float),
         efficiency=np.array(table["efficiency"], float),
         max_calls=np.array(table["max_calls"].fillna(-1), np.int64),
-        outage_column=np.array(table["outage_column"], np.int64),
+        outage_flag=np.array(table["outage_flag"], np.int64),
         inflow_column=np.where(is_fed, is_fed.cumsum() - 1, -1).astype(np.int64),
         inflow_sums=np.ascontiguousarray(inflow.cumsum(axis=1).T),
         budget=np.ascontiguousarray(budget.T),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tiebenefits.engine.kernels.screen import Records
-from tiebenefits.engine.sample import Sample
+from tiebenefits.engine.sample import LEVEL_BITS, Sample
 from tiebenefits.engine.system.model import System
 from tiebenefits.schemas.artifacts.sample import HOURS_AT_RISK
 from tiebenefits.tasks.runtime.store import decode_table, encode_table
@@ -23,7 +23,8 @@ def encode_sample(sample: Sample) -> bytes:
     for first in range(0, len(outage), _ROWS_IN_CACHE):
         by_column[first : first + _ROWS_IN_CACHE] = outage[first : first + _ROWS_IN_CACHE]
     outages = pd.DataFrame(by_column, copy=False).add_prefix("outage_")
-    return encode_table(outages.assign(**dict(zip(Records._fields, scalars, strict=False))), HOURS_AT_RISK)
+    table = outages.assign(**dict(zip(Records._fields, scalars, strict=False)))
+    return encode_table(table.astype(dict.fromkeys(LEVEL_BITS, np.int64)), HOURS_AT_RISK)
 
 
 def decode_sample(system: System, years: range, content: bytes) -> Sample:

@@ -6,12 +6,21 @@ import pandas as pd
 from tiebenefits.engine.pool import LocalPool
 from tiebenefits.engine.reliability import tally_afresh
 from tiebenefits.engine.reliability_tables import reliability_tables
+from tiebenefits.engine.sample import outage_rows
 from tiebenefits.engine.study.scope import check_study
 from tiebenefits.engine.system.build import build_system
+from tiebenefits.engine.system.flags import are_out, first_flag
 from tiebenefits.flows.running import in_this_process
 from tiebenefits.flows.study import tie_benefits
 from tiebenefits.schemas.case import Case
 from tiebenefits.schemas.settings import Settings
+
+
+def hourly_outages(system, seed, year):
+    """(hour, column): MW on forced outage in each zone, shared stores included, then 0 or 1 for each flag."""
+    outage, zones = outage_rows(system, seed, year), len(system.zones)
+    flags = first_flag(zones) + np.arange(np.count_nonzero(system.chains.column >= zones))
+    return np.c_[outage[:, :zones] * system.supply.quantum_mw, are_out(outage, flags)]
 
 
 def rows(columns, *values):

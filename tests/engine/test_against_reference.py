@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.engine.cases import hourly_outages
 from tests.engine.random_systems import random_case
 from tests.engine.reference import Reference
 from tiebenefits.engine import evaluate
-from tiebenefits.engine.sample import draw, hourly_outages
+from tiebenefits.engine.sample import draw
 from tiebenefits.engine.system.build import build_system
 
 SEEDS = range(int(os.environ.get("REFERENCE_SYSTEMS", "6")))

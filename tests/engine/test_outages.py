@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.engine.cases import fleet, hourly, make_case, rows
-from tiebenefits.engine.sample import hourly_outages
+from tests.engine.cases import fleet, hourly, hourly_outages, make_case, rows
 from tiebenefits.engine.system.build import build_system
 
 YEARS = 4000

@@ -37,6 +37,23 @@ def test_a_tight_screen_gives_the_answers_of_one_that_keeps_every_hour(seed):
     np.testing.assert_allclose(streamed.sums, tally(system, everything, adjustment).sums, atol=1e-5)
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_a_narrowed_sample_gives_the_same_answers_at_any_higher_adjustment(seed):
+    system = build_system(random_case(seed, features=seed % 2 == 0, storage=True, changing=seed % 4 == 0))
+    lowest, states = system.no_adjustment + 10 * (seed % 5), np.arange(2 ** len(system.ties))
+    whole = draw(system, lowest - 1e5, seed, range(15))
+    with_ties, of_study = (evaluate.narrowed(system, whole, lowest, study_only=only) for only in (False, True))
+    assert len(with_ties.rows.record) < len(whole.rows.record)
+
+    def about_study(sample, adjustment):
+        lost = evaluate.lost_in_states(system, sample, adjustment, states)
+        return np.r_[sample.weight(system) @ lost, evaluate.critical_days(system, sample, adjustment)["critical_mw"]]
+
+    for adjustment in (lowest, lowest + np.arange(len(lowest)) % 3 * 7):
+        np.testing.assert_allclose(*(tally(system, one, adjustment).sums for one in (with_ties, whole)), atol=1e-5)
+        np.testing.assert_allclose(about_study(of_study, adjustment), about_study(whole, adjustment), atol=1e-5)
+
+
 @pytest.mark.parametrize("seed", range(int(os.environ.get("REFERENCE_SYSTEMS", "24"))))
 def test_shortcuts_among_states_change_nothing(seed):
     """States that are solved one after another on a warm solver must agree with each followed hour by hour."""

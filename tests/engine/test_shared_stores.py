@@ -12,7 +12,7 @@ from tests.engine.requirements.cases import UNITS, figures, small_case
 from tiebenefits.data import example_path
 from tiebenefits.engine import evaluate, sample_size
 from tiebenefits.engine.kernels.screen import Records
-from tiebenefits.engine.sample import Sample, draw, hourly_outages
+from tiebenefits.engine.sample import Sample, draw, outage_rows
 from tiebenefits.engine.store_use import season_warnings
 from tiebenefits.engine.study.sample_range import with_ties_closed
 from tiebenefits.engine.system.build import build_system
@@ -115,14 +115,13 @@ def by_day(system, sample):
 
 def every_hour(system, seed):
     """A sample with no screen, in which every store is followed."""
-    outage = np.concatenate([hourly_outages(system, seed, year) for year in YEARS])
-    outage[:, : len(system.zones)] /= system.supply.quantum_mw
+    outage = np.concatenate([outage_rows(system, seed, year) for year in YEARS])
     year, hour = np.indices((len(YEARS), len(system.hour_of_day)), np.int32).reshape(2, -1)
     levels = np.full(len(year), 2 ** system.weight.shape[1] - 1)
     return Sample.of(
         system,
         YEARS,
-        Records(year, hour, levels, levels * (hour == 0), 0 * levels, outage.round().astype(np.int32, "C")),
+        Records(year, hour, levels, levels * (hour == 0), 0 * levels, np.ascontiguousarray(outage)),
     )
 
 

@@ -12,7 +12,7 @@ from tiebenefits.engine.sample import draw
 from tiebenefits.engine.system.build import build_system
 
 ADJUSTMENT_MW, STATES, SUPPLY_MW = np.array([500.0, 550, 150, -350]), np.array([0, 5, 31]), np.array([0.0, 250, 450])
-BATTERY = rows("unit zone power_mw energy_mwh", ("battery", "A1", 100, 150))
+BATTERY = rows("unit zone power_mw energy_mwh efficiency", ("battery", "A1", 100, 150, 0.85))
 
 
 def measured_and_plain(case, years, relative_error):

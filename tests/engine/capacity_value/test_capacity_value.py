@@ -12,7 +12,7 @@ from tiebenefits.engine.capacity_value.curve import Risk
 from tiebenefits.engine.capacity_value.removal import remove
 from tiebenefits.engine.draws import Draws
 from tiebenefits.engine.pool import LocalPool
-from tiebenefits.engine.sample import hourly_outages
+from tiebenefits.engine.sample import outage_rows
 from tiebenefits.engine.system.build import build_system, maintenance_schedule
 
 PEAKS = np.linspace(800, 1010, 150)
@@ -148,7 +148,7 @@ def test_removal_moves_no_other_units_maintenance_or_outages():
     fixed = build_system(deleted.with_tables(maintenance=schedule.drop("new").reset_index()[["unit", "start", "end"]]))
     removed = remove(case, ["new"]).system
     np.testing.assert_allclose(removed.supply.base_mw, fixed.supply.base_mw)
-    np.testing.assert_array_equal(hourly_outages(removed, 1, 0), hourly_outages(fixed, 1, 0))
+    np.testing.assert_array_equal(outage_rows(removed, 1, 0), outage_rows(fixed, 1, 0))
 
 
 def test_a_large_class_takes_fewer_years_for_elcc_and_all_of_them_for_efc(monkeypatch):
