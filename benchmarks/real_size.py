@@ -52,7 +52,8 @@ def cluster(workers: int) -> Iterator[tuple[str, dict[str, psutil.Process]]]:
 def study(options: argparse.Namespace, weather_years: int, years: int, workers: int) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         with ProcessPoolExecutor(1) as apart:  # so that its memory is given back
-            apart.submit(write_wide_region, Path(folder), options.seed, weather_years, options.shared_stores).result()
+            choices = options.seed, weather_years, options.shared_stores, options.plain
+            apart.submit(write_wide_region, Path(folder), *choices).result()
         with cluster(workers) as (address, processes):
             cost = measure("run", folder, "--years", years, "--scheduler", address, beside=processes)
     total_mw, error_mw = cost.summary["total_mw"], cost.summary["total_se_mw"]
@@ -74,11 +75,12 @@ def growth(options: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--years", type=int, default=260)
+    parser.add_argument("--years", type=int, default=700)
     parser.add_argument("--weather-years", type=int, default=20)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=1, help="of the case")
     parser.add_argument("--shared-stores", action="store_true")
+    parser.add_argument("--plain", action="store_true", help="without variance reduction")
     parser.add_argument("--growth", action="store_true", help="also with twice the years, and twice the weather years")
     options = parser.parse_args()
     print(hardware())

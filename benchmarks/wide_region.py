@@ -71,7 +71,7 @@ LEVELS = {3: 0.0062, 2: 0.0606, 1: 0.2417, 0: 0.383, -1: 0.2417, -2: 0.0606, -3:
 LAST_WEATHER_YEAR = 2024
 
 
-def wide_region(seed: int = 1, weather_years: int = 20, *, shared_stores: bool = False) -> Case:
+def wide_region(seed: int = 1, weather_years: int = 20, *, shared_stores: bool = False, plain: bool = False) -> Case:
     """The fleet and the network depend on the seed alone, so fewer weather years leave them as they are."""
     random = np.random.default_rng(seed)
     zones = _zones(random)
@@ -92,7 +92,7 @@ def wide_region(seed: int = 1, weather_years: int = 20, *, shared_stores: bool =
         "load_levels": pd.DataFrame(levels, columns=["level", "probability", "area", "multiplier"]),
     }
     settings = {"name": "Wide region", "note": "Synthetic: every figure is invented.", "study_area": "Home"}
-    return api.make_case(settings | {"simulation": {"years": 100}}, **tables)
+    return api.make_case(settings | {"simulation": {"years": 700, "variance_reduction": not plain}}, **tables)
 
 
 def _zones(random: np.random.Generator) -> pd.DataFrame:
@@ -223,8 +223,8 @@ def _weather_year(random: np.random.Generator, year: int, zones: pd.DataFrame) -
     return pd.DataFrame({"timestamp": times} | load), pd.DataFrame(profiles).round(3).assign(timestamp=times)
 
 
-def write_wide_region(folder: Path, seed: int, weather_years: int, shared_stores: bool) -> None:
-    api.write_case(wide_region(seed, weather_years, shared_stores=shared_stores), folder)
+def write_wide_region(folder: Path, seed: int, weather_years: int, shared_stores: bool, plain: bool) -> None:
+    api.write_case(wide_region(seed, weather_years, shared_stores=shared_stores, plain=plain), folder)
 
 
 def main() -> None:
@@ -233,8 +233,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--weather-years", type=int, default=20)
     parser.add_argument("--shared-stores", action="store_true")
+    parser.add_argument("--plain", action="store_true", help="without variance reduction")
     options = parser.parse_args()
-    write_wide_region(options.folder, options.seed, options.weather_years, options.shared_stores)
+    write_wide_region(options.folder, options.seed, options.weather_years, options.shared_stores, options.plain)
 
 
 if __name__ == "__main__":

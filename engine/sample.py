@@ -53,7 +53,7 @@ class Sample:
 
     @classmethod
     def joined(cls, system: System, parts: Sequence["Sample"]) -> "Sample":
-        records = Records(*map(np.concatenate, zip(*(part.records for part in parts), strict=True)))
+        records = _joined([part.records for part in parts])
         return cls.of(system, range(parts[0].years.start, parts[-1].years.stop), records)
 
     def until(self, system: System, stop: int) -> "Sample":
@@ -98,6 +98,10 @@ class Sample:
         if system.focus is None:
             return weight
         return np.rint(weight * system.focus.repeats(self.rows.day, self.rows.level) * WEIGHT_GRID) / WEIGHT_GRID
+
+
+def _joined(parts: Sequence[Records]) -> Records:
+    return parts[0] if len(parts) == 1 else Records(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _weather_hours(system: System) -> Integers:
@@ -175,6 +179,14 @@ def _among_all_levels(records: Records, levels: Integers) -> Records:
     return records._replace(levels=kept, starts=starts, ample=ample)
 
 
+def _record_batches(
+    system: System, lowest_mw: Floats, seed: int, years: range, ties_in: bool
+) -> Iterator[tuple[range, Records]]:
+    for part, levels, run in simulated_parts(system, years):
+        for span, records in _screened(part, lowest_mw, seed, run, ties_in):
+            yield span, _among_all_levels(records, levels)
+
+
 def draw_batches(
     system: System, lowest_mw: Floats, seed: int, years: range, *, ties_in: bool = False
 ) -> Iterator[Sample]:
@@ -183,14 +195,13 @@ def draw_batches(
     They serve for any state of the ties, and for any limits on them unless the case `has_reservoirs_and_others`. With
     `ties_in` they are fewer, and serve for the ties as given.
     """
-    for part, levels, run in simulated_parts(system, years):
-        for span, records in _screened(part, lowest_mw, seed, run, ties_in):
-            yield Sample.of(system, span, _among_all_levels(records, levels))
+    for span, records in _record_batches(system, lowest_mw, seed, years, ties_in):
+        yield Sample.of(system, span, records)
 
 
 def draw(system: System, lowest_mw: Floats, seed: int, years: range, ties_in: bool = False) -> Sample:
-    batches = list(draw_batches(system, lowest_mw, seed, years, ties_in=ties_in))
-    return batches[0] if len(batches) == 1 else Sample.joined(system, batches)
+    batches = [records for _, records in _record_batches(system, lowest_mw, seed, years, ties_in)]
+    return Sample.of(system, years, _joined(batches))
 
 
 def outage_rows(system: System, seed: int, year: int) -> Integers:

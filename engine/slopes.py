@@ -5,13 +5,13 @@ keeps a thousand or so losses of equal weight, and of those only the ones that a
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tiebenefits.engine.calibration.spread import Spread
 from tiebenefits.engine.draws import Draws
-from tiebenefits.engine.evaluate import critical_mw, lost_areas, lost_in_states, narrowed
+from tiebenefits.engine.evaluate import critical_mw, lost_areas, lost_in_isolation, lost_in_states, narrowed
 from tiebenefits.engine.kernels.arrays import SHORT_MW, Flags, Floats, Integers
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
@@ -64,7 +64,9 @@ def measure_slopes(draws: Draws, spread: Spread, wide: Floats, found: Estimates)
     # losses are passed over, when so short a move would decide too few.
     share = np.clip(np.maximum(2 * found.relative_error / NUDGE, found.losses / found.losses_kept), 0.5, 1)
     near, count = wide + (1 - share) * (found.adjustment_mw - wide), len(spread.areas)
-    parts = draws.ask(_nudged, spread.by_zone(wide), spread.by_zone(near), found)
+    centre, own = spread.by_zone(found.adjustment_mw), spread.areas.tolist().index(draws.system.study)
+    moves = [_Moves(centre, spread.by_zone(one[:count]), spread.by_zone(one[count:]), own) for one in (wide, near)]
+    parts = draws.ask(_nudged, spread.by_zone(wide), *moves, found)
     wide_areas, areas, in_states, isolated = (np.sum(values, axis=0) for values in zip(*parts, strict=True))
     trace = draws.system.weight.max() / 2  # Half a day keeps the logs finite.
 
@@ -79,54 +81,99 @@ def measure_slopes(draws: Draws, spread: Spread, wide: Floats, found: Estimates)
     )
 
 
-def _chosen(system: System, sample: Sample, least_weight: Floats) -> Flags:
-    """(occasion, column). One that weighs less than its column's least is given that, and as much less chance."""
-    rows = sample.rows
-    lot = (rows.year * (1 + 5**0.5) / 2 + rows.day * 2**0.5 + rows.level * 3**0.5) % 1  # evenly spread
-    return lot[:, None] * least_weight < sample.weight(system)[:, None]
+@dataclass(frozen=True)
+class _Moves:
+    """Adjustments by zone. `up` and `down` have a row for each area, and `own` is the study area's."""
+
+    centre: Floats
+    up: Floats
+    down: Floats
+    own: int
+
+    @property
+    def lowest(self) -> Floats:
+        return self.down.min(axis=0)
 
 
-def _days(
-    system: System, sample: Sample, lost: Callable[[Sample, Floats, Flags], Flags], points: Floats, least_weight: Floats
-) -> Floats:
-    """(point, column): days lost. `lost` need only answer where its flags are set."""
+@dataclass(frozen=True)
+class _Asked:
+    """The occasions and columns that are still in question, in a sample that holds only their spells."""
 
-    def those(sample: Sample, flags: Flags) -> tuple[Sample, Flags, Floats]:
+    system: System
+    sample: Sample
+    flags: Flags  # (occasion, column)
+    least_weight: Floats  # (column)
+
+    @classmethod
+    def by_lot(cls, system: System, sample: Sample, least_weight: Floats) -> "_Asked":
+        """An occasion that weighs less than its column's least is given that, and as much less chance."""
+        rows = sample.rows
+        lot = (rows.year * (1 + 5**0.5) / 2 + rows.day * 2**0.5 + rows.level * 3**0.5) % 1  # evenly spread
+        chosen = lot[:, None] * least_weight < sample.weight(system)[:, None]
+        return cls(system, sample, chosen, least_weight).where(chosen)
+
+    def where(self, flags: Flags) -> "_Asked":
+        flags = flags & self.flags
         wanted = np.asarray(flags.any(axis=1))
-        rest = sample.spells_with(system, wanted)
-        return rest, flags[sample.in_spells_with(wanted)], np.maximum(rest.weight(system)[:, None], least_weight)
+        rest = self.sample.spells_with(self.system, wanted)
+        return replace(self, sample=rest, flags=flags[self.sample.in_spells_with(wanted)])
 
-    (points, place), asked = np.unique(points, axis=0, return_inverse=True), _chosen(system, sample, least_weight)
-    sample, asked, weight = those(sample, asked & lost(sample, points.min(axis=0), asked))
-    always = asked & lost(sample, points.max(axis=0), asked)
-    settled = weight.sum(axis=0, where=always)
-    sample, asked, weight = those(sample, asked & ~always)
-    return settled + np.array([weight.sum(axis=0, where=asked & lost(sample, one, asked)) for one in points])[place]
+    def days(self, flags: Flags) -> Floats:
+        weight = np.maximum(self.sample.weight(self.system)[:, None], self.least_weight)
+        return weight.sum(axis=0, where=flags & self.flags)
 
 
-def _nudged(
-    system: System, sample: Sample, wide: Floats, near: Floats, found: Estimates
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Days lost at each point: by area when `wide` and when `near`, by state, and alone with each equivalent supply."""
-
-    def in_areas(sample: Sample, adjustment: Floats, _: Flags) -> Flags:
-        return lost_areas(system, sample, adjustment)
-
-    def in_states(sample: Sample, adjustment: Floats, asked: Flags) -> Flags:
-        return lost_in_states(system, sample, adjustment, found.states, asked)
-
-    def in_isolation(sample: Sample, adjustment: Floats, asked: Flags) -> Flags:
-        least_mw = np.where(asked, found.equivalent_mw, np.inf).min(axis=1)
-        return critical_mw(system, sample, adjustment, least_mw)[:, None] > found.equivalent_mw + SHORT_MW
-
-    of_areas = np.full(len(system.areas), found.target_days / found.losses_kept)
-    of_states = np.maximum(found.state_days, found.target_days) / found.losses_kept
-    sample = sample.spells_with(system, _chosen(system, sample, of_areas[:1])[:, 0])
-    areas = _days(system, narrowed(system, sample, wide.min(axis=0)), in_areas, np.vstack([wide, near]), of_areas)
-    sample = narrowed(system, sample, near.min(axis=0), study_only=True)
-    return (
-        areas[: len(wide)],
-        areas[len(wide) :],
-        _days(system, sample, in_states, near, of_states),
-        _days(system, sample, in_isolation, near * (system.zone_area == system.study), of_states),
+def _changed(asked: _Asked, changes: Callable[[_Asked, Floats], Flags], moves: _Moves, points: Floats) -> Floats:
+    """(area, column): the days that each area's move changes. One that all the others leave alone, each does."""
+    others = np.delete(points, moves.own, axis=0)
+    by_others = (
+        asked.where(changes(asked, moves.centre + (others - moves.centre).sum(axis=0))) if len(others) else asked
     )
+    each = (asked if area == moves.own else by_others for area in range(len(points)))
+    return np.array([some.days(changes(some, point)) for some, point in zip(each, points, strict=True)])
+
+
+def _days(asked: _Asked, lost: Callable[[_Asked, Floats], Flags], moves: _Moves) -> Floats:
+    """(move, column): days lost. A move up can only save one that is lost at the centre, and a move down add one."""
+    at_centre = lost(asked, moves.centre)
+    saved = _changed(asked.where(at_centre), lambda *question: ~lost(*question), moves, moves.up)
+    added = _changed(asked.where(~at_centre), lost, moves, moves.down)
+    return asked.days(at_centre) + np.vstack([-saved, added])
+
+
+def _area_days(system: System, sample: Sample, wide: _Moves, near: _Moves, found: Estimates) -> tuple[Floats, Floats]:
+    def lost(some: _Asked, point: Floats) -> Flags:
+        return lost_areas(system, some.sample, point)
+
+    least_weight = np.full(len(system.areas), found.target_days / found.losses_kept)
+    asked = _Asked.by_lot(system, narrowed(system, sample, wide.lowest), least_weight)
+    asked = asked.where(lost(asked, wide.lowest))
+    days = _days(asked, lost, wide)
+    return days, days if np.array_equal(wide.up, near.up) else _days(asked, lost, near)
+
+
+def _state_days(system: System, sample: Sample, moves: _Moves, found: Estimates) -> tuple[Floats, Floats]:
+    """In each state, and alone with each state's equivalent supply."""
+
+    def lost_alone(some: _Asked, point: Floats) -> Flags:
+        least_mw = np.where(some.flags, found.equivalent_mw, np.inf).min(axis=1)
+        return critical_mw(system, some.sample, point, least_mw)[:, None] > found.equivalent_mw + SHORT_MW
+
+    def lost_in_state(some: _Asked, point: Floats) -> Flags:
+        return lost_in_states(system, some.sample, point, found.states, some.flags)
+
+    least_weight = np.maximum(found.state_days, found.target_days) / found.losses_kept
+    asked = _Asked.by_lot(system, narrowed(system, sample, moves.lowest, study_only=True), least_weight)
+    if len(system.stores.zone) and not system.has_shared_stores:
+        # Ties hardly ever lose a day that the stores save without them, but it takes long to prove that.
+        asked = asked.where(lost_in_isolation(system, asked.sample, moves.lowest, 0.0)[:, None])
+    alone = asked.where(lost_alone(asked, moves.down[moves.own]))
+    isolated = np.tile(alone.days(alone.flags), (2 * len(moves.up), 1))  # Only its own move makes any difference.
+    isolated[moves.own] = alone.days(lost_alone(alone, moves.up[moves.own]))
+    return _days(asked.where(lost_in_state(asked, moves.lowest)), lost_in_state, moves), isolated
+
+
+def _nudged(system: System, sample: Sample, _: Floats, wide: _Moves, near: _Moves, found: Estimates) -> list[Floats]:
+    """Days lost at each move: by area when `wide` and when `near`, by state, and alone with each equivalent supply."""
+    sample = _Asked.by_lot(system, sample, np.array([found.target_days / found.losses_kept])).sample
+    return [*_area_days(system, sample, wide, near, found), *_state_days(system, sample, near, found)]

@@ -13,9 +13,10 @@ from tiebenefits.engine.sample import draw
 from tiebenefits.engine.sample_size import check_size
 from tiebenefits.engine.study.sample_range import choose_lowest_mw, with_ties_closed
 from tiebenefits.engine.system.model import Focus, System
+from tiebenefits.engine.warm_up import compile_kernels
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.runtime.progress import progress
-from tiebenefits.tasks.runtime.run import current_run
+from tiebenefits.tasks.runtime.run import current_run, say, starting_up
 from tiebenefits.tasks.runtime.stage import stage
 from tiebenefits.tasks.runtime.store import Artifact, Output, Unkeyed, digest
 from tiebenefits.tasks.study.assumptions import Model
@@ -61,8 +62,15 @@ class Outages:
         return draws
 
 
+def start_workers(pool: Pool, model: Model) -> None:
+    """With the kernels that the model needs. The wait counts as start-up, and not toward the task."""
+    pool.start()
+    with starting_up():
+        compile_kernels(pool, model.system, say)
+
+
 def outages_of(
-    model: Model, years: int, pilot: Artifact, needed_mw: Sequence[float], pool: Pool, focus: Focus | None = None
+    model: Model, years: int, pilot: Artifact, needed_mw: Sequence[float], pool: Pool, focus: Focus | None
 ) -> Outages:
     """From a stored sample that reaches down to `needed_mw`, or else from a new one that leaves room below it."""
     case = with_ties_closed(model.case).with_settings("simulation", lole="any-hour").without("calibration")

@@ -15,15 +15,13 @@ from tiebenefits.engine.study.focus import choose_halvings
 from tiebenefits.engine.study.sample_range import check_study_size, run_pilot
 from tiebenefits.engine.study.scope import States
 from tiebenefits.engine.study.states import Simulated, equivalent_tables, isolated_days, state_days
-from tiebenefits.engine.warm_up import compile_kernels
 from tiebenefits.schemas.artifacts.study import STUDY_TABLES
 from tiebenefits.schemas.case import Case
 from tiebenefits.tasks.runtime.progress import progress
-from tiebenefits.tasks.runtime.run import say, starting_up
 from tiebenefits.tasks.runtime.stage import stage
 from tiebenefits.tasks.runtime.store import Artifact, Output, Unkeyed
 from tiebenefits.tasks.study.assumptions import Model
-from tiebenefits.tasks.study.outages import Outages
+from tiebenefits.tasks.study.outages import Outages, start_workers
 
 STUDY_STAGES = ("load", "sample", "calibrate", "states", "equivalent", "allocate")
 STATES_IN_A_BATCH = 512  # States share most of each hour's work, so a task for each would cost several times as much.
@@ -32,9 +30,7 @@ STATES_IN_A_BATCH = 512  # States share most of each hour's work, so a task for 
 @stage("calibrate", "Check the size of the study", {})
 def check_size(model: Model, years: int, pool: Unkeyed[Pool]) -> Output:
     """Refuse shared stores that would have to be followed through too many hours."""
-    pool.start()
-    with starting_up():
-        compile_kernels(pool, model.system, say)
+    start_workers(pool, model)
     check_study_size(model.case.with_settings("simulation", years=years), model.system, pool)
     return Output({})
 
@@ -42,9 +38,7 @@ def check_size(model: Model, years: int, pool: Unkeyed[Pool]) -> Output:
 @stage("calibrate", "Estimate the adjustments", STUDY_TABLES)
 def estimate_adjustments(model: Model, years: int, pool: Unkeyed[Pool]) -> Output:
     """The pilot: a calibration on at most these `years`, which shows the range that the sample must serve."""
-    pool.start()
-    with starting_up():
-        compile_kernels(pool, model.system, say)
+    start_workers(pool, model)
     case = model.as_given.with_settings("simulation", years=years)
     return Output({}, run_pilot(case, model.system, pool, model.months, model.proxies))
 

@@ -48,4 +48,4 @@ def test_a_share_of_the_losses_gives_nearly_the_same_slopes():
     assert not np.array_equal(measured.areas, areas)
     np.testing.assert_allclose(measured.areas, areas, atol=0.12 / 200)
     np.testing.assert_allclose(measured.states, states, atol=0.15 / 200)
-    assert not measured.states[0].any()  # With no ties the state is the isolated area.
+    assert np.abs(measured.states[0]).max() < 1e-12  # With no ties the state is the isolated area.
