@@ -49,7 +49,7 @@ class Estimates:
     @property
     def losses_kept(self) -> float:
         """Of each area and state. A state has many more than an area, but over three times as many add little."""
-        return min(float(np.clip(self.losses / 2, *_LOSSES_KEPT)), 3 * self.losses)
+        return min(float(np.clip(self.losses / 10, *_LOSSES_KEPT)), 3 * self.losses)
 
 
 def nudges(spread: Spread, adjustment_mw: Floats, scale_mw: Floats) -> Floats:
