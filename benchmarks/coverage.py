@@ -38,6 +38,9 @@ CASES = {
     "short": lambda: three_areas(days=20).with_overrides(3000, None),
     "tight": lambda: tight_areas().with_overrides(2000, None),
     "reduced": lambda: tight_areas().with_settings("simulation", years=4000, variance_reduction=True),
+    "decades": lambda: tight_areas(days=30, weather_years=20).with_settings(
+        "simulation", years=300, variance_reduction=True
+    ),
     "batteries": lambda: with_batteries().with_overrides(2000, None),
 }
 

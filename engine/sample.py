@@ -16,7 +16,7 @@ from tiebenefits.engine.system.reservoirs import borders, water_bounds
 from tiebenefits.engine.workspace import new_charge, new_hour, new_shared_hour, new_solver, no_stores, padded
 
 LEVEL_BITS = ("levels", "starts", "ample")  # A sample holds these in the fewest bytes that serve.
-_BATCH_RECORDS = 2**17
+_BATCH_RECORDS = 2**16
 
 
 @dataclass(frozen=True)
@@ -200,8 +200,8 @@ def draw_batches(
 
 
 def draw(system: System, lowest_mw: Floats, seed: int, years: range, ties_in: bool = False) -> Sample:
-    batches = [records for _, records in _record_batches(system, lowest_mw, seed, years, ties_in)]
-    return Sample.of(system, years, _joined(batches))
+    records = _joined([batch for _, batch in _record_batches(system, lowest_mw, seed, years, ties_in)])
+    return Sample.of(system, years, records)
 
 
 def outage_rows(system: System, seed: int, year: int) -> Integers:

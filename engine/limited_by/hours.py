@@ -13,7 +13,7 @@ from tiebenefits.engine.limited_by.short_hours import follow_stores, short_alone
 from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.system.model import System
 
-_MOST_VALUES = 2**25  # rows times zones, limits and stores, to bound memory where most rows are short
+_MOST_VALUES = 2**22  # rows times zones, limits and stores, to bound memory where most rows are short
 
 
 @dataclass(frozen=True)

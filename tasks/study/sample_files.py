@@ -23,8 +23,8 @@ def encode_sample(sample: Sample) -> bytes:
     for first in range(0, len(outage), _ROWS_IN_CACHE):
         by_column[first : first + _ROWS_IN_CACHE] = outage[first : first + _ROWS_IN_CACHE]
     outages = pd.DataFrame(by_column, copy=False).add_prefix("outage_")
-    table = outages.assign(**dict(zip(Records._fields, scalars, strict=False)))
-    return encode_table(table.astype(dict.fromkeys(LEVEL_BITS, np.int64)), HOURS_AT_RISK)
+    others = pd.DataFrame(dict(zip(Records._fields, scalars, strict=False))).astype(dict.fromkeys(LEVEL_BITS, np.int64))
+    return encode_table(outages.assign(**others), HOURS_AT_RISK)
 
 
 def decode_sample(system: System, years: range, content: bytes) -> Sample:

@@ -46,7 +46,7 @@ class DaskPool:
         self._lock = threading.Lock()
         self._connection: concurrent.futures.Future[Client] | None = None
         self._closed = False
-        self._turns = itertools.count()
+        self._turns, self._submitted = itertools.count(), itertools.count()
         self._last_put: tuple[Any, Handle] | None = None
         self.kept: dict[Any, Any] = {}
         self._slots: list[str] = []  # a worker's address for each of its threads
@@ -151,6 +151,7 @@ class DaskPool:
             *(handle.future for handle in handles.values()),
             key=f"{getattr(function, '__name__', 'job').strip('_<>')}-{uuid.uuid4().hex}",
             pure=False,
+            priority=-next(self._submitted),  # in order, so that progress is steady and the heaviest years go first
             **placement,
         )
 

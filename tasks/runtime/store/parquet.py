@@ -10,7 +10,8 @@ FORMAT = 1
 
 def encode_table(frame: pd.DataFrame, schema: DataFrameSchema) -> bytes:
     """Validate a table and encode it, without its index."""
-    table = pa.Table.from_pandas(schema.validate(frame.reset_index(drop=True)), preserve_index=False, nthreads=1)
+    checked = schema.validate(frame.reset_index(drop=True), inplace=True)
+    table = pa.Table.from_pandas(checked, preserve_index=False, nthreads=1)
     table = table.replace_schema_metadata({**table.schema.metadata, b"tiebenefits.format": b"%d" % FORMAT})
     # Dictionaries of numbers cost time and save nothing.
     repeating = [field.name for field in table.schema if not pa.types.is_primitive(field.type)]
