@@ -14,6 +14,7 @@ from tiebenefits.engine.kernels.arrays import Flags, Floats
 from tiebenefits.engine.system.model import Focus
 
 REPLICATES = 500
+LEAST_STRATUM = 25  # blocks
 _GRID_POINTS = 1500
 
 
@@ -29,7 +30,7 @@ class Resamples:
         self.counts[:, :blocks] = np.random.default_rng(seed).multinomial(blocks, [1 / blocks] * blocks, REPLICATES)
         self._sizes = years // BLOCKS + (np.arange(BLOCKS) < years % BLOCKS)
         ends = np.r_[focus.day_years, focus.level_years] if focus else np.zeros(0, int)
-        edges = np.unique(np.r_[0, ends[ends < years] % BLOCKS, blocks]).tolist()
+        edges = np.unique(np.r_[0, ends[ends != blocks] % BLOCKS // LEAST_STRATUM * LEAST_STRATUM, blocks]).tolist()
         self._strata = [slice(*pair) for pair in pairwise(edges)]
         for stratum in self._strata:
             counts, sizes = self.counts[:, stratum], self._sizes[stratum]

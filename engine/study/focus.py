@@ -17,10 +17,11 @@ from tiebenefits.engine.sample import Sample
 from tiebenefits.engine.study.scope import LEAST_YEARS, short_pilot_years, years_worth
 from tiebenefits.engine.system.focus import can_cut_years
 from tiebenefits.engine.system.model import Focus, System
+from tiebenefits.engine.uncertainty import LEAST_STRATUM
 from tiebenefits.schemas.case import Case
 
 _MOST_HALVINGS = 4
-_LOTS = (25, 50, 100, 125, 250, BLOCKS)
+_LOTS = [lot for lot in range(LEAST_STRATUM, BLOCKS + 1, LEAST_STRATUM) if BLOCKS % lot == 0]
 _OTHER_SEED = 2**62  # Years that chose their own weights would bias the result.
 _LEAST_LOSSES = 50
 _DRAWING = 0.5  # What drawing a year costs, over what examining its hours at risk does.
@@ -76,7 +77,7 @@ def focus_of(case: Case, halvings: Mapping[str, list[int]], years: int) -> Focus
     """Years go in lots that divide the blocks, so that there are enough blocks of each kind to resample."""
     lot = next(lot for lot in _LOTS if lot >= years_worth(case, LEAST_YEARS))
     wanted = (np.ceil(years * 0.5 ** np.array(halvings[part]) / lot).astype(int) * lot for part in ("days", "levels"))
-    focus = Focus(*(np.where(some + _LOTS[0] > years, years, some) for some in wanted))
+    focus = Focus(*(np.where(some + LEAST_STRATUM > years, years, some) for some in wanted))
     return focus if focus.complete_years < years else None
 
 

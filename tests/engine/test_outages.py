@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.engine.cases import fleet, hourly, hourly_outages, make_case, rows
+from tests.engine.cases import assessed, firm, fleet, hourly, hourly_outages, make_case, rows
 from tiebenefits.engine.system.build import build_system
 
 YEARS = 4000
@@ -79,3 +79,17 @@ def test_a_unit_on_maintenance_cannot_also_be_forced_out():
     day = pd.Timestamp("2021-07-02")
     found = traces(one_unit().with_tables(maintenance=rows("unit start end", ("Z 100 0", day, day))), 50)
     assert (found == traces(one_unit(), 50) * np.repeat([1, 0, 1, 1], 24)[:, None]).all()
+
+
+def test_each_of_many_links_keeps_its_own_outages_and_they_reach_the_dispatch():
+    """More than two columns of flags. Link n carries n MW, so a flag in the wrong place changes the energy."""
+    columns = "link from_zone to_zone forward_mw reverse_mw tie eford mttr_hours"
+    links = rows(columns, *((f"{n:02}", "B", "A", n, 0, "T", 0.3, 3.0) for n in range(1, 71)))
+    case = make_case(hourly(A=np.full(72, 1800), B=np.zeros(72)), firm(B=9000), links=links)
+    out = traces(case, 3)[:, :, 2:]
+    for link in (0, 29, 30, 69):
+        alone = case.with_tables(links=links[link : link + 1])
+        np.testing.assert_array_equal(out[:, :, link], traces(alone, 3)[:, :, 2])
+    unserved_mwh = np.maximum(1800 - (1 - out) @ np.arange(1, 71), 0).sum() / 3
+    assert unserved_mwh > 0
+    assert assessed(case, years=3).loc["A", "eue_mwh"] == pytest.approx(unserved_mwh)

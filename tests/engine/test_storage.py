@@ -90,3 +90,9 @@ def test_a_day_that_more_supply_makes_worse_is_reported():
     error_mw = result.tables["search_check"]["error_mw"].max()
     assert result.summary["total_mw"] - 7.5 <= error_mw < 3
     assert any(f"within {error_mw:.2f} MW" in warning for warning in result.summary["warnings"])
+
+
+def test_a_store_cannot_be_built_in_code_without_its_efficiency():
+    stores = rows("unit zone power_mw energy_mwh", ("store", "A", 10, 20))
+    with pytest.raises(ValueError, match="efficiency"):
+        make_case(hourly(A=[1] * 24), firm(A=5), storage=stores)

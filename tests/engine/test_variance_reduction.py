@@ -11,9 +11,11 @@ from tests.engine.convolution import available, chance_below
 from tests.engine.random_systems import random_case
 from tiebenefits.engine import evaluate
 from tiebenefits.engine.sample import draw
+from tiebenefits.engine.study.scope import most_pilot_years
 from tiebenefits.engine.system.build import build_system
 from tiebenefits.engine.system.focus import can_cut_years
 from tiebenefits.engine.system.model import Focus
+from tiebenefits.engine.uncertainty import Resamples
 
 LEVELS = {1.1: 0.01, 1.05: 0.2, 1.0: 0.79}
 DAILY_MW = np.random.default_rng(3).uniform(0.9, 1, 122) * np.repeat([730, 880, 700, 720], [30, 31, 31, 30])
@@ -34,9 +36,11 @@ def hot_july(years=8000, **simulation):
     )
 
 
-def exact_lole(firm_mw):
+def exact_lole(firm_mw, daily_mw=DAILY_MW):
     odds = available(UNITS)
-    return sum(chance * chance_below(odds, DAILY_MW * level - firm_mw).sum() for level, chance in LEVELS.items())
+    return sum(
+        chance * chance_below(odds, daily_mw.ravel() * level - firm_mw).sum() for level, chance in LEVELS.items()
+    )
 
 
 @pytest.fixture(scope="module")
@@ -107,3 +111,50 @@ def test_what_is_kept_of_whole_weather_years_is_as_in_a_plain_sample(seed):
     expected = plain.assign(weight=plain["weight"] * 12 / years)[plain["year"] < years]
     assert len(expected)
     pd.testing.assert_frame_equal(losses(focused).reset_index(drop=True), expected.reset_index(drop=True))
+
+
+def twenty_weathers(years):
+    """Ten days of each, and a hot year in every four."""
+    daily_mw = np.random.default_rng(5).uniform(0.9, 1, (20, 10)) * np.resize([880, 760, 760, 760], 20)[:, None]
+    names = [str(2001 + number) for number in range(20)]
+    load = (
+        hourly(f"{name}-07-01", A=np.outer(mw, np.arange(24) == 17).ravel(), B=np.zeros(240)).assign(weather_year=name)
+        for name, mw in zip(names, daily_mw, strict=True)
+    )
+    case = hot_july(years, variance_reduction=True).with_tables(
+        load=pd.concat(load, ignore_index=True), weather_years=pd.DataFrame({"weather_year": names, "weight": 0.05})
+    )
+    return case, daily_mw
+
+
+def test_many_weather_years_are_reduced_within_a_few_hundred_years():
+    case, daily_mw = twenty_weathers(310)
+    result = studied(case)
+    years = result.tables["variance_reduction"].set_index("part")["years"]
+    assert years["July of 2001"] == 310
+    assert years["July of 2002"] <= 100
+    assert set(years) <= {310, *range(25, 300, 25)}
+    adjustment_mw = result.summary["calibration"]["A"]["adjustment_mw"]
+    for state, tie_mw in zip(result.tables["state_details"].itertuples(), (0, TIE_MW), strict=True):
+        assert state.lole == pytest.approx(exact_lole(adjustment_mw + tie_mw, daily_mw) / 20, abs=3 * state.lole_se)
+        assert 0 < state.lole_se < 0.2 * state.lole
+
+
+@pytest.mark.parametrize(("years", "fewer"), [(300, 50), (1300, 125), (1301, 625), (2000, 500)])
+def test_what_only_some_years_simulate_adds_its_own_spread_and_no_more(years, fewer):
+    """The part has a large mean, which plain resampling would mistake for spread among the years."""
+    random = np.random.default_rng(years + fewer)
+    yearly = random.normal(0, 1, years)
+    yearly[:fewer] += random.normal(10, 1, fewer) * years / fewer
+    by_block = np.bincount(np.arange(years) % evaluate.BLOCKS, yearly, evaluate.BLOCKS)[:, None]
+    resamples = Resamples(1, years, Focus(np.array([years]), np.array([fewer, years])))
+    exact = np.sqrt(years + years**2 / fewer)
+    assert resamples.standard_error(by_block)[0] == pytest.approx(exact, rel=0.25)
+    assert (resamples.counts @ by_block).std() == pytest.approx(exact, rel=0.25)
+
+
+def test_only_a_study_that_the_first_release_could_not_run_has_a_shorter_pilot():
+    case, _ = twenty_weathers(500)
+    assert [most_pilot_years(case, years, focused=False) for years in (499, 500, 3000)] == [50, 500, 3000]
+    assert most_pilot_years(case, 3000, focused=True) == 50
+    assert most_pilot_years(hot_july(), 3000, focused=True) == 3000
