@@ -124,7 +124,7 @@ class _Asked:
 
 
 def _changed(asked: _Asked, changes: Callable[[_Asked, Floats], Flags], moves: _Moves, points: Floats) -> Floats:
-    """(area, column): the days that each area's move changes. One that all the others leave alone, each does."""
+    """(area, column): the days that each move changes. The others' are tried singly only where together they do."""
     others = np.delete(points, moves.own, axis=0)
     by_others = (
         asked.where(changes(asked, moves.centre + (others - moves.centre).sum(axis=0))) if len(others) else asked

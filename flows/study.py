@@ -92,7 +92,7 @@ def calibrated(model: Model, years: int, pool: Pool, *, focused: bool = False) -
     """The outages of the model with the proxy units that it needs, and the adjustments that bring it to the target."""
     if model.has_shared_stores:
         stages.check_size(model, years, pool)
-    pilot = stages.estimate_adjustments(model, most_pilot_years(model.case, years, focused), pool)
+    pilot = stages.estimate_adjustments(model, most_pilot_years(model.as_given, years, focused), pool)
     model = model.with_proxies(pilot.values["proxies"])
     focus = focus_of(model.case, stages.choose_focus(model, pilot, pool).values, years) if focused else None
     outages = outages_of(model, years, pilot, pilot.values["needed"], pool, focus)

@@ -22,7 +22,7 @@ Flags = NDArray[np.bool_]
 SHORT_MW = 1e-6  # A zone is short when it lacks more than this.
 UNLIMITED_MW = 1e7
 SHARED = -1  # in place of the area that a store serves
-FLAGS_IN_A_COLUMN = 30
+FLAGS_IN_A_COLUMN = 30  # of 32 bits, so that no sum of their changes can overflow
 BOUNDLESS = 1e30  # The solver's infinity, which can be multiplied by zero.
 
 

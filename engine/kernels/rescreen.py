@@ -13,7 +13,10 @@ def rescreen(
     solver: Solver, now: Hour, given: Given, stores: Stores, charge: Charge, alone: int, levels: Integers,
     starts: Integers,
 ) -> None:  # fmt: skip
-    """Set each record's `levels` and `starts`, for the areas `alone` in any state, or else for all with all ties in."""
+    """Set each record's `levels` and `starts`.
+
+    If `alone` has an area's bit, they serve that area in any state. If it is zero, they serve all with all ties in.
+    """
     rows, watched, ties_in = given.rows, alone or -1, 0 if alone else ALL_TIES
     for spell in range(len(rows.first_occasion) - 1):
         restart_each_year(solver, rows, rows.first_occasion[spell])

@@ -22,7 +22,7 @@ _NEGLIGIBLE_MW = 0.01
 
 
 def _days_short(system: System, sample: Sample, adjustment: Floats, supplies_mw: Floats) -> Floats:
-    if len(supplies_mw) > _STATES_CHECKED:
+    if len(supplies_mw) > _STATES_CHECKED:  # With no ladders, there are too few passes to repay it.
         sample = narrowed(system, sample, adjustment, study_only=True)
     weight = sample.weight(system)
     return np.array([weight @ lost_in_isolation(system, sample, adjustment, firm_mw) for firm_mw in supplies_mw])
